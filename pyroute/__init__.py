@@ -1,0 +1,41 @@
+"""Multipath routing: networks, flows, candidate paths, solvers and plans."""
+
+from pyroute.demand import draw_flows, scale_to_utilisation
+from pyroute.errors import InputError
+from pyroute.events import LinkEvent, read_events
+from pyroute.failures import sweep_failures
+from pyroute.formats import inspect, read_flows, read_network, write_flows
+from pyroute.network import Flow, Link, Network
+from pyroute.options import FlowOptions, ReadOptions, SolveOptions
+from pyroute.plan import Plan, Route
+from pyroute.plan_files import read_plan, write_plan
+from pyroute.planning import pick, solve, solve_files
+from pyroute.problem import Problem, Solution
+
+__all__ = [
+    "Flow",
+    "FlowOptions",
+    "InputError",
+    "Link",
+    "LinkEvent",
+    "Network",
+    "Plan",
+    "Problem",
+    "ReadOptions",
+    "Route",
+    "Solution",
+    "SolveOptions",
+    "draw_flows",
+    "inspect",
+    "pick",
+    "read_events",
+    "read_flows",
+    "read_network",
+    "read_plan",
+    "scale_to_utilisation",
+    "solve",
+    "solve_files",
+    "sweep_failures",
+    "write_flows",
+    "write_plan",
+]

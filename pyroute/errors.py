@@ -1,0 +1,21 @@
+"""Errors that a user can mend."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place, the cause and the mend."""
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A sentence, with a space before it, that offers the nearest known names; or nothing."""
+    names = list(known)
+    close = [other for other in names if name and other.lower().startswith(name.lower())]
+    close = close[:3] or difflib.get_close_matches(name[:200], names, n=3)
+    return " Did you mean " + " or ".join(f'"{other}"' for other in close) + "?" if close else ""
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
+    """The error for a name outside a short list, which it gives in full."""
+    return InputError(f'No {kind} "{name}". Known: {", ".join(sorted(set(known))) or "none"}.')

@@ -1,0 +1,84 @@
+"""Links that fail and return."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from pyroute import limits
+from pyroute.errors import InputError
+from pyroute.files import PathLike
+from pyroute.formats.tables import Column, located, parse_table, write_table
+from pyroute.formats.tabular import ENDS
+from pyroute.formats.text import read_text
+from pyroute.network import Network
+from pyroute.units import TIME
+
+_COLUMNS = (Column("time_s", TIME), *ENDS, Column("state"), Column("link", required=False))
+
+
+@dataclass(frozen=True)
+class LinkEvent:
+    """At `time_s`, the link with this index goes down or comes up, in both directions."""
+
+    time_s: float
+    link: int
+    up: bool
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.time_s <= limits.DURATION_S:
+            raise InputError(
+                f"time_s is {self.time_s:g}. It must be from 0 to {limits.DURATION_S}."
+            )
+
+
+def links_down(network: Network, events: Iterable[LinkEvent], time_s: float) -> frozenset[int]:
+    """The directions that are down at `time_s`, after the events of that moment."""
+    down: set[int] = set()
+    for event in sorted(events, key=lambda event: event.time_s):
+        if event.time_s <= time_s:
+            change = down.difference_update if event.up else down.update
+            change(network.both_directions(event.link))
+    return frozenset(down)
+
+
+def _find_link(network: Network, source: str, target: str, name: str) -> int:
+    network.check_node(source)
+    network.check_node(target)
+    found = list(network.graph[source].get(target, ()))
+    found += [i for i in network.graph[target].get(source, ()) if network.links[i].reverse is None]
+    if not found:
+        raise InputError(f'no link joins "{source}" and "{target}". Name two neighbours.')
+    names = " or ".join(network.links[index].name for index in found)
+    if name:
+        found = [i for i in found if network.link_index.get(name) in network.both_directions(i)]
+    if len(found) != 1:
+        raise InputError(
+            f'say which link between "{source}" and "{target}" is meant: put {names} in a link column.'
+        )
+    return found[0]
+
+
+def read_events(
+    path: PathLike, network: Network, code_page: str | None = None
+) -> tuple[LinkEvent, ...]:
+    """The events in a table of time_s,source,target,state and, for parallel links, link."""
+    events = []
+    for row in parse_table(read_text(Path(path), code_page), str(path), _COLUMNS):
+        time_s, state = row.number("time_s"), row.text("state").lower()
+        source, target = row.text("source"), row.text("target")
+        with located(row.place):
+            if state not in ("down", "up"):
+                raise InputError(f'no state "{state}". Use down or up.')
+            link = _find_link(network, source, target, row.optional_text("link"))
+            events.append(LinkEvent(time_s, link, state == "up"))
+    limits.check(len(events), limits.TABLES, f"Events in {path}")
+    return tuple(sorted(events, key=lambda event: event.time_s))
+
+
+def write_events(path: Path, network: Network, events: Sequence[LinkEvent]) -> None:
+    rows = (
+        (event.time_s, link.source, link.target, "up" if event.up else "down", link.name)
+        for event in events
+        for link in [network.links[event.link]]
+    )
+    write_table(path, [column.name for column in _COLUMNS], rows)

@@ -1,0 +1,53 @@
+"""GraphML, as the Internet Topology Zoo and networkx write it.
+
+Read from the element tree, because networkx merges parallel edges that share a key and refuses
+a graph that mixes one-way and two-way edges.
+"""
+
+from xml.etree.ElementTree import Element
+
+from pyroute.errors import InputError
+from pyroute.formats import attributes
+from pyroute.formats.draft import Draft
+from pyroute.formats.text import parse_xml, xml_root_name
+
+
+def recognises(text: str) -> bool:
+    return xml_root_name(text) == "graphml"
+
+
+def read(text: str, draft: Draft) -> None:
+    root = parse_xml(text, draft.name)
+    graphs = list(root.iter("graph"))
+    if len(graphs) != 1 or graphs[0].find("hyperedge") is not None:
+        raise InputError(f"{draft.name} must hold one graph, without nested graphs or hyperedges.")
+    keys = root.findall("key")
+    names = {key.get("id"): key.get("attr.name", key.get("id", "")) for key in keys}
+    defaults = {
+        kind: {
+            names[key.get("id")]: key.findtext("default", "").strip()
+            for key in keys
+            if key.get("for", "all") in (kind, "all")
+        }
+        for kind in ("node", "edge")
+    }
+
+    def data(element: Element) -> dict[str, str]:
+        own = {
+            names.get(item.get("key"), item.get("key", "")): (item.text or "").strip()
+            for item in element.findall("data")
+        }
+        return defaults[element.tag] | own
+
+    directed = "true" if graphs[0].get("edgedefault") == "directed" else "false"
+    nodes = [(node.get("id", ""), data(node)) for node in graphs[0].findall("node")]
+    edges = (
+        (
+            edge.get("source"),
+            edge.get("target"),
+            edge.get("directed", directed) not in ("true", "1"),
+            data(edge),
+        )
+        for edge in graphs[0].findall("edge")
+    )
+    attributes.fill(draft, nodes, edges)

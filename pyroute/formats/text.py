@@ -1,0 +1,124 @@
+"""Bytes to text, and text to XML or JSON trees, within the limits."""
+
+import codecs
+import gzip
+import io
+import json
+import re
+import unicodedata
+import zlib
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException, ElementTree
+
+from pyroute import limits
+from pyroute.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def read_text(
+    path: Path,
+    code_page: str | None = None,
+    notes: list[str] | None = None,
+    limit: int = limits.FILE_BYTES,
+) -> str:
+    """A file's text, gzipped or not, in composed Unicode with plain newlines."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit + 1)
+        if data.startswith(b"\x1f\x8b") and len(data) <= limit:
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limit + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(
+            f"{path}: cannot read it: {getattr(error, 'strerror', None) or error}."
+        ) from None
+    if len(data) > limit:
+        raise InputError(f"{path} is larger than the limit of {limit >> 20} MiB.")
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{path} is a workbook or an archive. Save the table as CSV.")
+    encoding = _marked_encoding(data)
+    if encoding is None:
+        encoding = code_page or "cp1252"
+        if notes is not None and not code_page:
+            notes.append("The file is not Unicode; read as cp1252. --encoding names another.")
+    try:
+        text = data.decode(encoding)
+    except (UnicodeError, LookupError) as error:
+        raise InputError(
+            f"{path}: not readable as {encoding} ({error}). Save it as UTF-8, or use --encoding."
+        ) from None
+    text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file.")
+    return unicodedata.normalize("NFC", text)
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:200]
+    if head.count(0) > len(head) // 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", head)
+        if declared and not declared[1].lower().startswith(b"utf"):
+            return declared[1].decode()
+        return None
+    return "utf-8"
+
+
+def _too_deep(name: str) -> InputError:
+    return InputError(f"{name} is nested deeper than the limit of {limits.NESTING} levels.")
+
+
+def check_nesting(text: str, name: str) -> None:
+    """Refuse brackets, outside double quotes, that nest past the limit."""
+    depth = 0
+    for token in re.finditer(r'"(?:[^"\\\n]|\\.)*+"?|[\[\]{}]', text):
+        depth += (token[0] in "[{") - (token[0] in "]}")
+        if depth > limits.NESTING:
+            raise _too_deep(name)
+
+
+def parse_json(text: str, name: str) -> Any:
+    check_nesting(text, name)
+    try:
+        return json.loads(text)
+    except ValueError as error:
+        raise InputError(f"{name}: broken JSON: {error}.") from None
+
+
+def xml_root_name(text: str) -> str | None:
+    """The name of the first element, without its prefix, if the text looks like XML."""
+    match = re.search(r"<(?:\w+:)?(\w+)", re.sub(r"<!--.*?(-->|$)", "", text[:20_000], flags=re.S))
+    return match[1] if match and text.lstrip().startswith("<") else None
+
+
+def parse_xml(text: str, name: str) -> Element:
+    """The root element, with namespaces dropped from the tags. Entities are refused."""
+    depth = 0
+    try:
+        for event, element in ElementTree.iterparse(io.StringIO(text.lstrip()), ("start", "end")):
+            depth += 1 if event == "start" else -1
+            if depth > limits.NESTING:
+                raise _too_deep(name)
+            element.tag = element.tag.rpartition("}")[2]
+    except DefusedXmlException:
+        raise InputError(
+            f"{name} declares XML entities, which are not expanded. Remove its DOCTYPE."
+        ) from None
+    except ParseError as error:
+        raise InputError(f"{name}: broken XML: {error}.") from None
+    return element

@@ -1,0 +1,209 @@
+"""Networks and flows."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal
+
+import networkx as nx
+
+from pyroute import limits
+from pyroute.errors import InputError, suggestion
+
+ACCESS_DELAY_MS = 1.0
+"""Delay of the link between a switch and its host. Every path has two."""
+
+ACK_RATIO = 0.0458
+"""ACK traffic for each unit of data: one 54-byte ACK for two 590-byte packets."""
+
+LinkPath = tuple[int, ...]
+"""A path, as indices into `Network.links`. Nodes would not tell parallel links apart."""
+
+
+def _check_range(what: str, value: float, unit: str, limit: float, zero: bool = True) -> None:
+    if not (0 <= value <= limit) or (value == 0 and not zero):
+        least = "zero or more" if zero else "above zero"
+        raise InputError(f"{what} is {value:g} {unit}. It must be {least}, and at most {limit:g}.")
+
+
+@dataclass(frozen=True)
+class Link:
+    """One direction of a link. `reverse` is the index of the other, if there is one."""
+
+    name: str
+    source: str
+    target: str
+    capacity_mbps: float
+    delay_ms: float
+    reverse: int | None = None
+
+    def __post_init__(self) -> None:
+        _check_range("the capacity", self.capacity_mbps, "Mbit/s", limits.RATE_MBPS, zero=False)
+        _check_range("the delay", self.delay_ms, "ms", limits.DELAY_MS)
+
+
+@dataclass(frozen=True)
+class Flow:
+    """Traffic between two nodes' hosts. Its rate counts whole packets, headers included."""
+
+    source: str
+    target: str
+    demand_mbps: float
+    name: str = ""
+    protocol: Literal["tcp", "udp"] = "tcp"
+    start_s: float = 0.0
+    stop_s: float = math.inf
+
+    def __post_init__(self) -> None:
+        _check_range("the demand", self.demand_mbps, "Mbit/s", limits.RATE_MBPS)
+        _check_range("start_s", self.start_s, "s", limits.DURATION_S)
+        if self.stop_s != math.inf:
+            _check_range("stop_s", self.stop_s, "s", limits.DURATION_S)
+        if self.stop_s <= self.start_s:
+            raise InputError(f"stop_s, {self.stop_s:g}, must come after start_s, {self.start_s:g}.")
+        if self.source == self.target:
+            raise InputError(f'the flow starts and ends at "{self.source}". Join two nodes.')
+        if self.protocol not in ("tcp", "udp"):
+            raise InputError(f'no protocol "{self.protocol}". Use tcp or udp.')
+
+    def is_active(self, time_s: float) -> bool:
+        return self.start_s <= time_s < self.stop_s
+
+
+@dataclass(frozen=True)
+class Network:
+    """A directed multigraph of switches, each with one host.
+
+    Links in `down` keep their index but carry nothing. `notes` are the assumptions made in
+    reading it, and `positions` are for drawing.
+    """
+
+    nodes: tuple[str, ...]
+    links: tuple[Link, ...]
+    name: str = "the network"
+    positions: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    down: frozenset[int] = frozenset()
+
+    def __post_init__(self) -> None:
+        limits.check(len(self.nodes), limits.NODES, f"Nodes in {self.name}")
+        limits.check(len(self.links), limits.LINKS, f"Links in {self.name}")
+        for index, link in enumerate(self.links):
+            self.check_node(link.source)
+            self.check_node(link.target)
+            if link.reverse is not None:
+                back = self.links[link.reverse]
+                if (back.source, back.target, back.reverse) != (link.target, link.source, index):
+                    raise InputError(
+                        f"{self.name}: link {link.name} names {back.name} as its reverse. "
+                        "The two must join the same nodes in opposite directions, and name each other."
+                    )
+
+    @classmethod
+    def two_way(cls, rows: Iterable[tuple[str, str, float, float]]) -> "Network":
+        """A network from (source, target, capacity_mbps, delay_ms) rows, each a two-way link."""
+        links: list[Link] = []
+        for source, target, capacity_mbps, delay_ms in rows:
+            index = len(links)
+            links.append(Link(str(index), source, target, capacity_mbps, delay_ms, index + 1))
+            links.append(Link(str(index + 1), target, source, capacity_mbps, delay_ms, index))
+        return cls(tuple(dict.fromkeys(link.source for link in links)), tuple(links))
+
+    @cached_property
+    def node_index(self) -> dict[str, int]:
+        return {node: index for index, node in enumerate(self.nodes)}
+
+    @cached_property
+    def link_index(self) -> dict[str, int]:
+        return {link.name: index for index, link in enumerate(self.links)}
+
+    @cached_property
+    def graph(self) -> "nx.MultiDiGraph[str]":
+        """The links that are up, keyed by index, with `delay_ms` and `capacity_mbps`."""
+        graph: nx.MultiDiGraph[str] = nx.MultiDiGraph()
+        graph.add_nodes_from(self.nodes)
+        for index, link in enumerate(self.links):
+            if index not in self.down:
+                graph.add_edge(
+                    link.source,
+                    link.target,
+                    index,
+                    delay_ms=link.delay_ms,
+                    capacity_mbps=link.capacity_mbps,
+                )
+        return graph
+
+    @cached_property
+    def outgoing(self) -> dict[str, list[tuple[int, str, float]]]:
+        """Each node's links that are up: index, target, and delay."""
+        links: dict[str, list[tuple[int, str, float]]] = {node: [] for node in self.nodes}
+        for index, link in enumerate(self.links):
+            if index not in self.down:
+                links[link.source].append((index, link.target, link.delay_ms))
+        return links
+
+    def check_node(self, node: str) -> None:
+        if node not in self.node_index:
+            hint = suggestion(node, self.nodes) or " Use the node names of the topology."
+            raise InputError(f'no node "{node}" in {self.name}.{hint}')
+
+    def path_delay_ms(self, path: LinkPath) -> float:
+        """Propagation delay from host to host."""
+        return round(2 * ACCESS_DELAY_MS + math.fsum(self.links[i].delay_ms for i in path), 9)
+
+    def check_path(self, path: LinkPath, source: str, target: str) -> None:
+        """Refuse a path that does not lead from `source` to `target` without a loop."""
+        visited = [source]
+        for index in path:
+            if not 0 <= index < len(self.links):
+                raise InputError(f"there is no link with index {index}.")
+            link = self.links[index]
+            if link.source != visited[-1]:
+                raise InputError(
+                    f'link {link.name} leaves "{link.source}", but the route is at "{visited[-1]}". '
+                    f'List the links in order from "{source}" to "{target}".'
+                )
+            visited.append(link.target)
+        if visited[-1] != target:
+            raise InputError(f'the route ends at "{visited[-1]}". Lead it to "{target}".')
+        if len(set(visited)) < len(visited):
+            raise InputError("the route visits a node twice. Take the loop out.")
+
+    def both_directions(self, index: int) -> tuple[int, ...]:
+        reverse = self.links[index].reverse
+        return (index,) if reverse is None else (index, reverse)
+
+    def without(self, links: Iterable[int]) -> "Network":
+        """This network with `links` down as well."""
+        down = self.down.union(links)
+        return self if down == self.down else replace(self, down=down)
+
+    def scaled(self, factor: float) -> "Network":
+        links = (replace(link, capacity_mbps=link.capacity_mbps * factor) for link in self.links)
+        return replace(self, links=tuple(links))
+
+
+def scaled_flows(flows: Iterable[Flow], factor: float) -> tuple[Flow, ...]:
+    return tuple(replace(flow, demand_mbps=flow.demand_mbps * factor) for flow in flows)
+
+
+def named_flows(network: Network, flows: Sequence[Flow]) -> tuple[Flow, ...]:
+    """`flows`, checked against the network, and numbered from 1 where they have no name."""
+    limits.check(len(flows), limits.FLOWS, "Flows")
+    if not flows:
+        raise InputError(
+            "There are no flows. Give at least one, or draw some with `pyroute flows`."
+        )
+    named: dict[str, Flow] = {}
+    for number, flow in enumerate(flows, 1):
+        name = flow.name or str(number)
+        if name in named:
+            raise InputError(f'Two flows are named "{name}". Give each its own name.')
+        try:
+            network.check_node(flow.source)
+            network.check_node(flow.target)
+        except InputError as error:
+            raise InputError(f"Flow {name}: {error}") from None
+        named[name] = flow if flow.name else replace(flow, name=name)
+    return tuple(named.values())

@@ -1,0 +1,159 @@
+"""A plan: a network, its flows, and the rate on each route, from the start and over time."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pyroute.events import LinkEvent
+from pyroute.network import Flow, LinkPath, Network
+from pyroute.problem import Front, Problem, Rates
+from pyroute.splits import Split, split_of
+
+
+@dataclass(frozen=True)
+class Route:
+    """A candidate path of the flow with index `flow`, and its rate, which may be zero."""
+
+    flow: int
+    path: str
+    links: LinkPath
+    rate_mbps: float
+
+
+@dataclass(frozen=True)
+class RouteTable:
+    """The routes in force from `time_s` on, for the flows as they were at `decided_s`.
+
+    It knows the links as they were at `links_s`, which is earlier while OSPF reconverges.
+    `splits` is set where a split table was read instead of derived.
+    """
+
+    routes: Sequence[Route]
+    time_s: float = 0.0
+    decided_s: float = 0.0
+    links_s: float = 0.0
+    splits: Mapping[int, Split] | None = None
+
+    @cached_property
+    def used(self) -> dict[int, list[Route]]:
+        """The routes with a rate, by flow."""
+        by_flow: dict[int, list[Route]] = {}
+        for route in self.routes:
+            if route.rate_mbps > 0:
+                by_flow.setdefault(route.flow, []).append(route)
+        return by_flow
+
+    @property
+    def total_mbps(self) -> float:
+        return math.fsum(route.rate_mbps for route in self.routes)
+
+    def rate_mbps(self, flow: int) -> float:
+        return math.fsum(route.rate_mbps for route in self.used.get(flow, ()))
+
+    def split(self, network: Network, flow: int) -> Split:
+        if self.splits is not None:
+            return self.splits[flow]
+        return split_of(network, ((route.links, route.rate_mbps) for route in self.used[flow]))
+
+
+def churn_mbps(before: RouteTable, after: RouteTable, flows: Sequence[Flow]) -> float:
+    """The rate that the flows which live on take off their paths from one table to the next."""
+    rates = {(route.flow, route.links): route.rate_mbps for route in after.routes}
+    return math.fsum(
+        max(0.0, route.rate_mbps - rates.get((route.flow, route.links), 0.0))
+        for route in before.routes
+        if flows[route.flow].is_active(after.decided_s)
+    )
+
+
+def jain_index(shares: Sequence[float]) -> float:
+    """1 when all shares are equal, 1/n when one flow has everything; NaN when all are zero."""
+    squares = math.fsum(share**2 for share in shares)
+    return math.fsum(shares) ** 2 / (len(shares) * squares) if squares else math.nan
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """What a solver decided. The figures describe the first table, which holds from time zero."""
+
+    network: Network
+    flows: Sequence[Flow]
+    tables: Sequence[RouteTable]
+    events: Sequence[LinkEvent] = ()
+    front: Front | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    details: Mapping[str, Any] = field(default_factory=dict)
+    notes: Sequence[str] = ()
+
+    @property
+    def routes(self) -> Sequence[Route]:
+        return self.tables[0].routes
+
+    @property
+    def is_timed(self) -> bool:
+        return len(self.tables) > 1 or bool(self.events)
+
+    def problem_of(self, table: RouteTable) -> tuple[Problem, Rates]:
+        """A table as arrays."""
+        routes = sorted(
+            table.routes, key=lambda route: (route.flow, self.network.path_delay_ms(route.links))
+        )
+        paths: list[list[LinkPath]] = [[] for _ in self.flows]
+        for route in routes:
+            paths[route.flow].append(route.links)
+        problem = Problem(self.network, self.flows, paths, bool(self.settings.get("acks", True)))
+        return problem, np.array([route.rate_mbps for route in routes], dtype=float)
+
+    def figures_of(self, table: RouteTable) -> dict[str, float]:
+        """Totals, delay, load and fairness of a table, over the flows that it was made for."""
+        problem, rates_mbps = self.problem_of(table)
+        active = np.array([flow.is_active(table.decided_s) for flow in self.flows]) & (
+            problem.demand_mbps > 0
+        )
+        given_mbps = problem.flow_rates_mbps(rates_mbps)
+        routable = active & (problem.routable_mbps > 0)
+        shares = given_mbps[routable] / problem.demand_mbps[routable]
+        return {
+            "requested_mbps": math.fsum(problem.demand_mbps[active]),
+            "total_mbps": table.total_mbps,
+            "delay_ms": problem.estimated_delay_ms(rates_mbps),
+            "cost": math.fsum(rates_mbps * problem.path_delay_ms),
+            "starved_flows": int(np.sum(active & (given_mbps == 0))),
+            "unroutable_flows": int(np.sum(active & ~routable)),
+            "split_flows": int(np.sum(problem.paths_used(rates_mbps) > 1)),
+            "max_utilisation": float(
+                (problem.link_loads_mbps(rates_mbps) / problem.capacity_mbps).max()
+            ),
+            "least_share": float(shares.min()) if len(shares) else math.nan,
+            "jain_index": jain_index(shares.tolist()),
+        }
+
+    @cached_property
+    def figures(self) -> dict[str, float]:
+        return self.figures_of(self.tables[0])
+
+    @property
+    def total_mbps(self) -> float:
+        return self.tables[0].total_mbps
+
+    @property
+    def delay_ms(self) -> float:
+        """The estimated delay: each flow waits for its longest used path."""
+        return self.figures["delay_ms"]
+
+    @property
+    def cost(self) -> float:
+        """Rate × delay, summed over the routes."""
+        return self.figures["cost"]
+
+    @property
+    def starved_flows(self) -> int:
+        return int(self.figures["starved_flows"])
+
+    @property
+    def max_utilisation(self) -> float:
+        return self.figures["max_utilisation"]

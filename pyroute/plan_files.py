@@ -1,0 +1,394 @@
+"""A plan as a folder of tables."""
+
+import csv
+import gzip
+import io
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pyroute import limits
+from pyroute.errors import InputError
+from pyroute.events import read_events, write_events
+from pyroute.files import PathLike, check_replaceable, whole_folder, write_json
+from pyroute.formats import read_flows, read_layout, read_network, write_flows
+from pyroute.formats.tables import (
+    Column,
+    Row,
+    escape,
+    located,
+    parse_table,
+    table_text,
+    write_table,
+)
+from pyroute.formats.tabular import ENDS
+from pyroute.formats.text import parse_json, read_text
+from pyroute.network import Flow, Network
+from pyroute.plan import Plan, Route, RouteTable, churn_mbps
+from pyroute.problem import Front
+from pyroute.splits import Split, check_split
+from pyroute.units import PLAIN, RATE, TIME
+
+STATIC_FORMAT = 1
+TIMED_FORMAT = 2
+_FILES = frozenset(
+    [
+        "links.csv",
+        "layout.csv",
+        "flows.csv",
+        "routes.csv",
+        "splits.csv",
+        "summary.json",
+        "front.csv",
+        "front_rates.csv.gz",
+        "convergence.csv",
+        "events.csv",
+        "timeline.csv",
+        "timed_routes.csv",
+        "timed_splits.csv",
+    ]
+)
+_OWN_BYTES = 2**31  # Our own tables may outgrow the limit on input files.
+_ROUTE_HEADER = ["flow", "path", "links", "delay_ms", "rate_mbps"]
+_SPLIT_HEADER = ["flow", "switch", "link", "ratio"]
+_ROUTE_COLUMNS = [
+    Column("flow"),
+    Column("path", required=False),
+    Column("links"),
+    Column("rate_mbps", RATE),
+]
+_SPLIT_COLUMNS = [Column("flow"), Column("switch"), Column("link"), Column("ratio", PLAIN)]
+_TIME = Column("time_s", TIME)
+
+
+def check_plan_folder(path: PathLike) -> None:
+    """Refuse a place where writing a plan would destroy something else."""
+    check_replaceable(path, "summary.json", _FILES)
+
+
+def write_plan(plan: Plan, path: PathLike) -> None:
+    """Write the folder whole, in place of an earlier plan."""
+    check_plan_folder(path)
+    network, first = plan.network, plan.tables[0]
+    with whole_folder(path) as folder:
+        write_table(
+            folder / "links.csv",
+            ["link", "source", "target", "capacity_mbps", "delay_ms", "reverse"],
+            (
+                (
+                    link.name,
+                    link.source,
+                    link.target,
+                    link.capacity_mbps,
+                    link.delay_ms,
+                    "" if link.reverse is None else network.links[link.reverse].name,
+                )
+                for link in network.links
+            ),
+        )
+        if network.positions:
+            write_table(
+                folder / "layout.csv",
+                ["node", "x", "y"],
+                ((node, *at) for node, at in network.positions.items()),
+            )
+        write_flows(plan.flows, folder / "flows.csv")
+        write_table(folder / "routes.csv", _ROUTE_HEADER, _route_rows(plan, first))
+        write_table(folder / "splits.csv", _SPLIT_HEADER, _split_rows(plan, first))
+        if plan.front:
+            _write_front(plan, plan.front, folder)
+        if plan.is_timed:
+            _write_timeline(plan, folder)
+        summary = {
+            "format": TIMED_FORMAT if plan.is_timed else STATIC_FORMAT,
+            **plan.figures,
+            **plan.details,
+        }
+        write_json(
+            folder / "summary.json",
+            {**summary, "settings": dict(plan.settings), "notes": list(plan.notes)},
+        )
+
+
+def _route_rows(plan: Plan, table: RouteTable) -> Iterator[tuple[Any, ...]]:
+    network = plan.network
+    for route in table.routes:
+        links = " ".join(network.links[index].name for index in route.links)
+        yield (
+            plan.flows[route.flow].name,
+            route.path,
+            links,
+            network.path_delay_ms(route.links),
+            route.rate_mbps,
+        )
+
+
+def _split_rows(plan: Plan, table: RouteTable) -> Iterator[tuple[Any, ...]]:
+    for flow in table.used:
+        for switch, ratios in table.split(plan.network, flow).items():
+            for index, ratio in ratios.items():
+                yield plan.flows[flow].name, switch, plan.network.links[index].name, ratio
+
+
+def _write_front(plan: Plan, front: Front, folder: Path) -> None:
+    values = zip(*(column.tolist() for column in front.columns.values()), strict=True)
+    write_table(
+        folder / "front.csv",
+        ["solution", *front.columns],
+        ((number, *row) for number, row in enumerate(values)),
+    )
+    labels = [
+        table_text([plan.flows[route.flow].name, route.path], ())[:-1] for route in plan.routes
+    ]
+    solutions, paths = np.nonzero(front.rates_mbps)
+    entries = zip(
+        solutions.tolist(), paths.tolist(), front.rates_mbps[solutions, paths].tolist(), strict=True
+    )
+    text = "solution,flow,path,rate_mbps\n" + "".join(
+        f"{solution},{labels[path]},{rate:.12g}\n" for solution, path, rate in entries
+    )
+    (folder / "front_rates.csv.gz").write_bytes(
+        gzip.compress(text.encode(), compresslevel=1, mtime=0)
+    )
+    write_table(
+        folder / "convergence.csv", ["generation", "distance"], enumerate(front.convergence, 1)
+    )
+
+
+def _write_timeline(plan: Plan, folder: Path) -> None:
+    write_events(folder / "events.csv", plan.network, plan.events)
+    keys = ["requested_mbps", "total_mbps", "delay_ms", "starved_flows", "max_utilisation"]
+    rows = []
+    for before, table in zip([plan.tables[0], *plan.tables], plan.tables, strict=False):
+        figures = plan.figures_of(table)
+        rows.append(
+            (
+                table.time_s,
+                table.decided_s,
+                table.links_s,
+                *(figures[key] for key in keys),
+                churn_mbps(before, table, plan.flows),
+            )
+        )
+    write_table(
+        folder / "timeline.csv", ["time_s", "decided_s", "links_s", *keys, "churn_mbps"], rows
+    )
+    for name, header, rows_of in (
+        ("routes", _ROUTE_HEADER, _route_rows),
+        ("splits", _SPLIT_HEADER, _split_rows),
+    ):
+        timed = ((table.time_s, *row) for table in plan.tables[1:] for row in rows_of(plan, table))
+        write_table(folder / f"timed_{name}.csv", ["time_s", *header], timed)
+
+
+def read_summary(folder: Path, newest_format: int) -> dict[str, Any]:
+    """The summary of a plan or a run; empty if it has none."""
+    path = folder / "summary.json"
+    summary = parse_json(read_text(path), str(path)) if path.exists() else {}
+    shapes = {"format": int, "settings": dict, "notes": list}
+    if not isinstance(summary, dict) or not all(
+        isinstance(summary.get(key, kind()), kind) for key, kind in shapes.items()
+    ):
+        raise InputError(f"{path} is no summary of ours. Mend it or remove it.")
+    if summary.get("format", 1) > newest_format:
+        raise InputError(
+            f"{path} has format {summary['format']}, from a later pyroute. Upgrade to read it."
+        )
+    return summary
+
+
+def _rows(path: Path, columns: Sequence[Column]) -> list[Row]:
+    return parse_table(read_text(path, limit=_OWN_BYTES), str(path), columns).rows
+
+
+def read_plan(path: PathLike, with_front: bool = True) -> Plan:
+    """The plan in a folder. One made by hand needs only links.csv, flows.csv and routes.csv."""
+    folder = Path(path)
+    for name in ("links.csv", "flows.csv", "routes.csv"):
+        if not (folder / name).is_file():
+            raise InputError(
+                f"{folder} is no plan: it has no {name}. Make one with `pyroute solve`."
+            )
+    summary = read_summary(folder, TIMED_FORMAT)
+    network = read_network(folder / "links.csv")
+    # A node without links stands in no row of links.csv, but a flow may still name it.
+    ends = (
+        row.optional_text(end)
+        for row in _rows(folder / "flows.csv", ENDS)
+        for end in ("source", "target")
+    )
+    isolated = [end for end in ends if end in summary.get("isolated_nodes", ())]
+    positions = read_layout(folder / "layout.csv") if (folder / "layout.csv").exists() else {}
+    network = replace(
+        network, nodes=tuple(dict.fromkeys([*network.nodes, *isolated])), positions=positions
+    )
+    flows = read_flows(folder / "flows.csv", network)
+    reader = _TableReader(network, flows)
+    splits = (
+        _rows(folder / "splits.csv", _SPLIT_COLUMNS) if (folder / "splits.csv").exists() else None
+    )
+    tables = [
+        reader.table(_rows(folder / "routes.csv", _ROUTE_COLUMNS), splits, folder / "splits.csv")
+    ]
+    if (folder / "timed_routes.csv").exists():
+        tables += _read_later_tables(folder, reader)
+    events = read_events(folder / "events.csv", network) if (folder / "events.csv").exists() else ()
+    plan = Plan(
+        network,
+        flows,
+        tables,
+        events,
+        settings=summary.get("settings", {}),
+        notes=summary.get("notes", ()),
+    )
+    details = {
+        key: value
+        for key, value in summary.items()
+        if key not in ("format", "settings", "notes", *plan.figures)
+    }
+    front = (
+        _read_front(folder, plan)
+        if with_front and (folder / "front_rates.csv.gz").exists()
+        else None
+    )
+    return replace(plan, details=details, front=front)
+
+
+class _TableReader:
+    def __init__(self, network: Network, flows: Sequence[Flow]) -> None:
+        self.network, self.flows = network, flows
+        self.flow_index = {flow.name: index for index, flow in enumerate(flows)}
+
+    def table(
+        self, route_rows: list[Row], split_rows: list[Row] | None, splits_path: Path
+    ) -> RouteTable:
+        table = RouteTable(self._routes(route_rows))
+        if split_rows is None:
+            return table
+        splits = self._splits(split_rows)
+        for flow in table.used:
+            with located(f"{splits_path}, flow {self.flows[flow].name}"):
+                check_split(self.network, self.flows[flow], splits[flow])
+        return replace(table, splits=dict(splits))
+
+    def _routes(self, rows: list[Row]) -> list[Route]:
+        routes: dict[tuple[int, str], Route] = {}
+        counts: dict[int, int] = defaultdict(int)
+        for row in rows:
+            name, links, rate_mbps = row.text("flow"), row.text("links"), row.number("rate_mbps")
+            with located(row.place):
+                flow = _index(self.flow_index, "flow", name)
+                path = tuple(
+                    _index(self.network.link_index, "link", link) for link in links.split()
+                )
+                self.network.check_path(path, self.flows[flow].source, self.flows[flow].target)
+                label = row.optional_text("path") or str(counts[flow])
+                if not 0 <= rate_mbps <= limits.RATE_MBPS:
+                    raise InputError(
+                        f"the rate is {rate_mbps:g} Mbit/s. It must be zero or more, and at most {limits.RATE_MBPS:g}."
+                    )
+                if (flow, label) in routes:
+                    raise InputError(f"flow {name} has a second path {label}. Number them apart.")
+            counts[flow] += 1
+            routes[flow, label] = Route(flow, label, path, rate_mbps)
+        return list(routes.values())
+
+    def _splits(self, rows: list[Row]) -> dict[int, Split]:
+        splits: dict[int, Split] = defaultdict(dict)
+        for row in rows:
+            name, switch, link, ratio = (
+                row.text("flow"),
+                row.text("switch"),
+                row.text("link"),
+                row.number("ratio"),
+            )
+            with located(row.place):
+                flow, index = (
+                    _index(self.flow_index, "flow", name),
+                    _index(self.network.link_index, "link", link),
+                )
+                if self.network.links[index].source != switch or ratio < 0:
+                    raise InputError(f'the link must leave "{switch}", with a ratio from 0 to 1.')
+            if ratio > 0:
+                splits[flow].setdefault(switch, {})[index] = ratio
+        return splits
+
+
+def _index(indices: Mapping[str, int], kind: str, name: str) -> int:
+    if name not in indices:
+        raise InputError(f'no {kind} "{name}". Use the names in {kind}s.csv.')
+    return indices[name]
+
+
+def _by_time(path: Path, columns: Sequence[Column]) -> dict[float, list[Row]]:
+    groups: dict[float, list[Row]] = defaultdict(list)
+    for row in _rows(path, [_TIME, *columns]):
+        groups[row.number("time_s")].append(row)
+    return groups
+
+
+def _read_later_tables(folder: Path, reader: _TableReader) -> list[RouteTable]:
+    routes = _by_time(folder / "timed_routes.csv", _ROUTE_COLUMNS)
+    splits = (
+        _by_time(folder / "timed_splits.csv", _SPLIT_COLUMNS)
+        if (folder / "timed_splits.csv").exists()
+        else None
+    )
+    known_s = {time_s: (time_s, time_s) for time_s in routes}
+    if (folder / "timeline.csv").exists():
+        rows = _rows(
+            folder / "timeline.csv", [_TIME, Column("decided_s", TIME), Column("links_s", TIME)]
+        )
+        known_s |= {
+            row.number("time_s"): (row.number("decided_s"), row.number("links_s"))
+            for row in rows[1:]
+        }
+    tables = []
+    for time_s in sorted(known_s):
+        if not 0 < time_s <= 2 * limits.DURATION_S:
+            raise InputError(
+                f"{folder / 'timed_routes.csv'}: time_s is {time_s:g}. It must be above 0, and at most {2 * limits.DURATION_S}."
+            )
+        table = reader.table(
+            routes[time_s], None if splits is None else splits[time_s], folder / "timed_splits.csv"
+        )
+        tables.append(
+            replace(table, time_s=time_s, decided_s=known_s[time_s][0], links_s=known_s[time_s][1])
+        )
+    return tables
+
+
+def _read_front(folder: Path, plan: Plan) -> Front:
+    text = read_text(folder / "front.csv")
+    names = [name for name in next(csv.reader(text.splitlines()[:1]), []) if name != "solution"]
+    rows = parse_table(
+        text,
+        str(folder / "front.csv"),
+        [Column(name, PLAIN) for name in dict.fromkeys(["total_mbps", "delay_ms", *names])],
+    ).rows
+    columns = {name: np.array([row.number(name) for row in rows]) for name in names}
+    position = {
+        (escape(plan.flows[route.flow].name), escape(route.path)): index
+        for index, route in enumerate(plan.routes)
+    }
+    rates_mbps = np.zeros((len(rows), len(position)))
+    records = csv.reader(io.StringIO(read_text(folder / "front_rates.csv.gz", limit=_OWN_BYTES)))
+    try:
+        next(records)
+        for solution, flow, path, rate in records:
+            rates_mbps[int(solution), position[flow, path]] = float(rate)
+    except (ValueError, LookupError, StopIteration, csv.Error):
+        raise InputError(
+            f"{folder / 'front_rates.csv.gz'}, row {records.line_num}: it does not match routes.csv and front.csv. Solve again."
+        ) from None
+    history = folder / "convergence.csv"
+    distances = (
+        [row.number("distance") for row in _rows(history, [Column("distance", PLAIN)])]
+        if history.exists()
+        else []
+    )
+    return Front(rates_mbps, columns, distances)

@@ -1,0 +1,140 @@
+"""From a network and its flows to a plan."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from pyroute.controller import Controller, moments
+from pyroute.demand import scale_to_utilisation
+from pyroute.errors import InputError
+from pyroute.events import LinkEvent, read_events
+from pyroute.files import PathLike, package_versions
+from pyroute.formats import read_draft
+from pyroute.network import Flow, Network, named_flows, scaled_flows
+from pyroute.options import ReadOptions, SolveOptions
+from pyroute.paths import check_way_back
+from pyroute.plan import Plan, RouteTable
+from pyroute.progress import progress
+from pyroute.solvers import check_options
+
+
+def solve(
+    network: Network,
+    flows: Sequence[Flow],
+    options: SolveOptions | None = None,
+    *,
+    events: Sequence[LinkEvent] = (),
+    **settings: Any,
+) -> Plan:
+    """A checked plan for `flows`. `settings` are fields of SolveOptions, and override `options`.
+
+    With `events`, or flows that start or stop, the plan has a table for each change.
+    """
+    options = (options or SolveOptions()).changed(**settings)
+    check_options(options)
+    network, flows = prepared(network, flows, options)
+    schedule = moments(flows, events, options)
+    if len(schedule) > 1 and options.total_mbps is not None:
+        raise InputError("One total cannot suit a plan that changes over time. Leave --total out.")
+    controller = Controller(network, flows, events, options)
+    first, solution = controller.plan(schedule[0])
+    later = [controller.plan(moment)[0] for moment in progress(schedule[1:], "Tables")]
+    linked = {end for link in network.links for end in (link.source, link.target)}
+    details = {
+        "solve_s": controller.solve_s,
+        "paths_s": controller.paths_s,
+        "variables": len(first.routes),
+        **solution.details,
+        "topology": network.name,
+        "isolated_nodes": [node for node in network.nodes if node not in linked],
+        "versions": package_versions("highspy", "numba", "numpy", "pymoo", "scipy"),
+    }
+    notes = [*network.notes, *solution.notes, *_unroutable_note(flows, first)]
+    ordered = sorted(events, key=lambda event: event.time_s)
+    return Plan(
+        network,
+        flows,
+        [first, *later],
+        ordered,
+        solution.front,
+        options.model_dump(mode="json"),
+        details,
+        notes,
+    )
+
+
+def prepared(
+    network: Network, flows: Sequence[Flow], options: SolveOptions
+) -> tuple[Network, tuple[Flow, ...]]:
+    """The network and flows to solve: checked, named, and scaled as the options ask."""
+    named = named_flows(network, flows)
+    if options.acks:
+        check_way_back(network, named)
+    notes = list(network.notes)
+    if options.max_utilisation is not None:
+        named = scale_to_utilisation(network, named, options.max_utilisation, options.acks)
+        notes.append(
+            f"Demand is scaled to a utilisation of {options.max_utilisation:g} under least-delay routing."
+        )
+    if options.scale != 1:
+        network, named = network.scaled(options.scale), scaled_flows(named, options.scale)
+        notes.append(f"Capacities and demands are multiplied by {options.scale:g}.")
+    return replace(network, notes=tuple(notes)), named
+
+
+def _unroutable_note(flows: Sequence[Flow], table: RouteTable) -> list[str]:
+    routed = {route.flow for route in table.routes}
+    names = [
+        flow.name for index, flow in enumerate(flows) if index not in routed and flow.is_active(0)
+    ]
+    more = f" and {len(names) - 10} more" if len(names) > 10 else ""
+    return (
+        [f"Flows with no path, which get nothing: {', '.join(names[:10])}{more}."] if names else []
+    )
+
+
+def read_problem(
+    topology: PathLike, flows: PathLike | None = None, reading: ReadOptions | None = None
+) -> tuple[Network, tuple[Flow, ...]]:
+    """A network and its flows, with the notes on both. Without `flows`, the topology's own."""
+    draft = read_draft(topology, reading)
+    network = draft.network()
+    if flows is None:
+        return network, draft.flows_on(network)
+    demands = read_draft(flows, reading)
+    notes = [f"Flows: {note}" for note in demands.stated_notes() if note not in network.notes]
+    return replace(network, notes=(*network.notes, *notes)), demands.flows_on(network)
+
+
+def solve_files(
+    topology: PathLike,
+    flows: PathLike | None = None,
+    options: SolveOptions | None = None,
+    reading: ReadOptions | None = None,
+    events: PathLike | None = None,
+) -> Plan:
+    """`solve` on what these files, or built-in names, hold."""
+    reading = reading or ReadOptions()
+    network, demands = read_problem(topology, flows, reading)
+    changes = read_events(events, network, reading.encoding) if events else ()
+    plan = solve(network, demands, options, events=changes)
+    return replace(plan, settings={**plan.settings, **reading.model_dump(mode="json")})
+
+
+def pick(plan: Plan, total_mbps: float) -> Plan:
+    """The same plan, with its front's solution of least delay at this total or more."""
+    if plan.front is None or plan.is_timed:
+        raise InputError(
+            "Only a static plan with a front has solutions to pick from. Use --solver front."
+        )
+    chosen = plan.front.choose(total_mbps)
+    rates = plan.front.rates_mbps[chosen].tolist()
+    table = RouteTable(
+        [replace(route, rate_mbps=rate) for route, rate in zip(plan.routes, rates, strict=True)]
+    )
+    return replace(
+        plan,
+        tables=[table],
+        settings={**plan.settings, "total_mbps": total_mbps},
+        details={**plan.details, "solution": chosen},
+    )

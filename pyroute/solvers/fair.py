@@ -1,0 +1,56 @@
+"""Max-min fairness in share of demand."""
+
+import numpy as np
+
+from pyroute.options import SolveOptions
+from pyroute.problem import Problem, Rates, Values
+from pyroute.solvers.churn import least_churn
+from pyroute.solvers.highs import INFINITY
+from pyroute.solvers.path_lp import DUST, HAIR, Mask, PathLp, within_max_paths
+
+
+def fair_rates_mbps(problem: Problem, allowed: Mask) -> Values:
+    """Each flow's rate, by progressive filling.
+
+    Raise all shares together; the flows whose constraint has a price cannot go higher, so fix
+    them and go on with the others.
+    """
+    program = PathLp(problem, allowed)
+    share = program.add_columns(1, upper=1)
+    wanted = program.scaled(problem.routable_mbps)
+    rows = program.add_rows(
+        [(problem.flow_matrix, program.rates), (-wanted[:, None], share)], lower=0
+    )
+    rising = wanted > 0
+    shares = np.zeros(len(wanted))
+    while rising.any():
+        level = program.optimum(share, -1)[share[0]]
+        program.keep_warm = True
+        shares[rising] = level * (1 - 10 * HAIR) if level < 1 - HAIR else 1
+        if level >= 1 - HAIR:
+            break
+        prices = np.abs(program.row_duals(rows)) * wanted * rising
+        blocked = rising & (prices >= 1e-6 * prices.max())
+        rising &= ~blocked
+        program.bound_rows(rows[blocked], -INFINITY, INFINITY)
+        program.bound_flows(shares * problem.routable_mbps * ~rising)
+    return shares * problem.routable_mbps
+
+
+def fair(problem: Problem, options: SolveOptions) -> Rates:
+    """No flow's share can rise unless a smaller one falls; and then the least cost."""
+
+    def solve(allowed: Mask) -> Rates:
+        program = PathLp(problem, allowed)
+        program.guarantee(options.min_share)
+        fair_mbps = fair_rates_mbps(problem, allowed)
+        if problem.previous_mbps is None:
+            program.bound_flows(fair_mbps, fair_mbps)
+            return program.min_cost(0)
+        floors_mbps = np.maximum(
+            fair_mbps * (1 - options.max_loss), problem.routable_mbps * options.min_share
+        )
+        program.bound_flows(floors_mbps * (1 - DUST))
+        return least_churn(program, 0)
+
+    return within_max_paths(problem, options.max_paths, solve)

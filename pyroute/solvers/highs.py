@@ -1,0 +1,110 @@
+"""A thin layer over HiGHS that keeps its basis from one solve to the next."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from pyroute.problem import Indices, Values
+
+INFINITY = highspy.kHighsInf
+INTERIOR_POINT_ENTRIES = 100_000
+"""From this many matrix entries on, the interior-point method beats simplex from a cold start."""
+
+_Status = highspy.HighsModelStatus
+
+
+def _spread(values: ArrayLike, count: int) -> Values:
+    return np.array(np.broadcast_to(values, count), dtype=float)
+
+
+class LinearProgram:
+    """Columns and rows are added in blocks, and addressed by the indices that adding returns."""
+
+    def __init__(self) -> None:
+        self.highs: Any = highspy.Highs()
+        self.highs.setOptionValue("output_flag", False)
+        self.highs.setOptionValue("threads", 1)
+        self.keep_warm = False
+
+    def add_columns(
+        self, count: int, upper: ArrayLike = INFINITY, integer: bool = False
+    ) -> Indices:
+        first = self.highs.getNumCol()
+        self.highs.addVars(count, np.zeros(count), _spread(upper, count))
+        columns = np.arange(first, first + count)
+        if integer:
+            self.highs.changeColsIntegrality(count, columns, np.ones(count, dtype=np.uint8))
+        return columns
+
+    def add_rows(
+        self,
+        terms: list[tuple[Any, Indices]],
+        lower: ArrayLike = -INFINITY,
+        upper: ArrayLike = INFINITY,
+    ) -> Indices:
+        """Rows that bound the sum of each term's matrix times its columns."""
+        matrix = sparse.hstack([sparse.csr_array(block) for block, _ in terms], format="csr")
+        columns = np.concatenate([columns for _, columns in terms])
+        first, count = self.highs.getNumRow(), matrix.shape[0]
+        self.highs.addRows(
+            count,
+            _spread(lower, count),
+            _spread(upper, count),
+            matrix.nnz,
+            matrix.indptr[:-1],
+            columns[matrix.indices],
+            matrix.data.astype(float),
+        )
+        return np.arange(first, first + count)
+
+    def bound_columns(self, columns: Indices, lower: ArrayLike, upper: ArrayLike) -> None:
+        count = len(columns)
+        self.highs.changeColsBounds(count, columns, _spread(lower, count), _spread(upper, count))
+
+    def bound_rows(self, rows: Indices, lower: ArrayLike, upper: ArrayLike) -> None:
+        count = len(rows)
+        self.highs.changeRowsBounds(count, rows, _spread(lower, count), _spread(upper, count))
+
+    def set_costs(self, columns: Indices, costs: ArrayLike) -> None:
+        """Make these the only costs."""
+        count = self.highs.getNumCol()
+        every = np.zeros(count)
+        every[columns] = costs
+        self.highs.changeColsCost(count, np.arange(count), every)
+
+    def minimise(self, columns: Indices, costs: ArrayLike) -> Values | None:
+        """Every column's value at the least cost, or None if HiGHS finds no solution.
+
+        On the very edge of feasibility it may reach no verdict, which counts as none.
+        """
+        self.set_costs(columns, costs)
+        large = self.highs.getNumNz() >= INTERIOR_POINT_ENTRIES and not self.keep_warm
+        for method in ("ipm", "simplex") if large else ("simplex", "ipm"):
+            self.highs.setOptionValue("solver", method)
+            self.highs.run()
+            status = self.highs.getModelStatus()
+            if status == _Status.kOptimal:
+                return np.array(self.highs.getSolution().col_value)
+            if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
+                return None
+            self.highs.clearSolver()
+        return None
+
+    def optimum(self, columns: Indices, costs: ArrayLike) -> Values:
+        """As `minimise`, for a program that is known to be feasible."""
+        values = self.minimise(columns, costs)
+        if values is None:
+            # Presolve can lose a feasible region that is a single face.
+            self.highs.setOptionValue("presolve", "off")
+            self.highs.clearSolver()
+            values = self.minimise(columns, costs)
+        if values is None:
+            status = self.highs.modelStatusToString(self.highs.getModelStatus())
+            raise RuntimeError(f"HiGHS found no solution to a program that has one: {status}")
+        return values
+
+    def row_duals(self, rows: Indices) -> Values:
+        return np.array(self.highs.getSolution().row_dual)[rows]

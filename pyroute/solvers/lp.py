@@ -1,0 +1,36 @@
+"""The paper's linear programs: path-constrained maximum flow at minimum cost (PC-MFMC)."""
+
+from pyroute.options import SolveOptions
+from pyroute.problem import Problem, Rates
+from pyroute.solvers.churn import least_churn
+from pyroute.solvers.path_lp import DUST, Mask, PathLp, target_total_mbps, within_max_paths
+
+
+def lp(problem: Problem, options: SolveOptions) -> Rates:
+    """The largest total, and then the least rate × delay at that total."""
+
+    def solve(allowed: Mask) -> Rates:
+        program = PathLp(problem, allowed)
+        program.guarantee(options.min_share)
+        largest_mbps = program.max_flow().sum()
+        total_mbps = target_total_mbps(problem, options, largest_mbps)
+        if problem.previous_mbps is not None:
+            return least_churn(program, total_mbps * (1 - options.max_loss))
+        return program.min_cost(total_mbps)
+
+    return within_max_paths(problem, options.max_paths, solve)
+
+
+def flow_limited(problem: Problem, options: SolveOptions) -> Rates:
+    """As `lp`, but each flow keeps the rate that the first stage gave it (after Szymanski)."""
+    if problem.previous_mbps is not None:
+        return lp(problem, options)
+
+    def solve(allowed: Mask) -> Rates:
+        program = PathLp(problem, allowed)
+        program.guarantee(options.min_share)
+        given_mbps = problem.flow_rates_mbps(program.max_flow())
+        program.bound_flows(given_mbps * (1 - DUST), given_mbps)
+        return program.min_cost(0)
+
+    return within_max_paths(problem, options.max_paths, solve)

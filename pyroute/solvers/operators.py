@@ -1,0 +1,290 @@
+"""The paper's evolutionary operators, as numba kernels over a whole population.
+
+A chromosome is a row of rates, one gene for each path. Every operator leaves it feasible.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from pyroute.problem import Indices, Problem, Rates, Values
+
+DUST = 1e-9
+"""A gene below this share of what its path could carry becomes zero, or it would count as used."""
+
+OVERLOAD = 1 + 1e-12
+
+
+class Genome(NamedTuple):
+    """A problem as flat arrays. Each `first_*` array delimits the runs in the two below it."""
+
+    first_path: Indices
+    demand_mbps: Values
+    delay_ms: Values
+    bottleneck_mbps: Values
+    dust_mbps: Values
+    capacity_mbps: Values
+    first_link: Indices
+    link: Indices
+    link_weight: Values
+    first_user: Indices
+    user: Indices
+    user_weight: Values
+    max_paths: int
+
+
+class Odds(NamedTuple):
+    crossover: float
+    mutation: float
+    mutated_flows: int
+
+
+class Scratch(NamedTuple):
+    """Work space, so that the kernels allocate nothing."""
+
+    loads_mbps: Values
+    genes: Indices
+    links: Indices
+    flows: Indices
+
+
+def genome_of(problem: Problem, max_paths: int | None = None) -> Genome:
+    by_path, by_link = problem.load_matrix.tocsc(), problem.load_matrix
+    most_mbps = np.minimum(problem.demand_mbps[problem.path_flow], problem.bottleneck_mbps)
+    return Genome(
+        problem.first_path,
+        problem.demand_mbps,
+        problem.path_delay_ms,
+        problem.bottleneck_mbps,
+        DUST * most_mbps,
+        problem.capacity_mbps,
+        by_path.indptr.astype(np.int64),
+        by_path.indices.astype(np.int64),
+        by_path.data,
+        by_link.indptr.astype(np.int64),
+        by_link.indices.astype(np.int64),
+        by_link.data,
+        max_paths or len(problem.paths),
+    )
+
+
+def scratch_for(genome: Genome) -> Scratch:
+    links = len(genome.capacity_mbps)
+    return Scratch(
+        np.zeros(links),
+        np.zeros(len(genome.delay_ms) + 1, np.int64),
+        np.zeros(links, np.int64),
+        np.arange(len(genome.demand_mbps)),
+    )
+
+
+@njit(cache=True, inline="always")
+def _draw_next(items: Indices, at: int, count: int, rng: np.random.Generator) -> int:
+    """One step of a Fisher-Yates shuffle of the first `count` items."""
+    other = at + int(rng.random() * (count - at))
+    items[at], items[other] = items[other], items[at]
+    return items[at]
+
+
+@njit(cache=True, inline="always")
+def _add_load(genome: Genome, loads_mbps: Values, path: int, change_mbps: float) -> None:
+    for entry in range(genome.first_link[path], genome.first_link[path + 1]):
+        loads_mbps[np.uint64(genome.link[np.uint64(entry)])] += (
+            change_mbps * genome.link_weight[np.uint64(entry)]
+        )
+
+
+@njit(cache=True)
+def _count_loads(genome: Genome, scratch: Scratch, genes: Rates) -> None:
+    used, count = scratch.genes, 0
+    for path in range(len(genes)):
+        used[count] = path
+        count += genes[path] > 0
+    scratch.loads_mbps[:] = 0
+    for at in range(count):
+        _add_load(genome, scratch.loads_mbps, used[at], genes[used[at]])
+
+
+@njit(cache=True)
+def _remove_excess(
+    genome: Genome,
+    scratch: Scratch,
+    genes: Rates,
+    count: int,
+    excess_mbps: float,
+    rng: np.random.Generator,
+) -> None:
+    """Take the excess from the first `count` scratch genes, in random order and random parts."""
+    later_mbps = 0.0
+    for at in range(count):
+        later_mbps += genes[scratch.genes[at]]
+    for at in range(count):
+        path = _draw_next(scratch.genes, at, count, rng)
+        gene = genes[path]
+        later_mbps = max(0.0, later_mbps - gene) if at + 1 < count else 0.0
+        most = min(gene, excess_mbps)
+        least = min(most, max(0.0, excess_mbps - later_mbps))
+        cut = least + rng.random() * (most - least)
+        if gene - cut <= genome.dust_mbps[path]:
+            cut = gene
+        genes[path] = gene - cut
+        _add_load(genome, scratch.loads_mbps, path, -cut)
+        excess_mbps -= cut
+        if excess_mbps <= 0:
+            return
+
+
+@njit(cache=True)
+def _repair_flows(genome: Genome, scratch: Scratch, genes: Rates, rng: np.random.Generator) -> None:
+    for flow in range(len(genome.demand_mbps)):
+        count, given_mbps = 0, 0.0
+        for path in range(genome.first_path[flow], genome.first_path[flow + 1]):
+            scratch.genes[count] = path
+            count += genes[path] > 0
+            given_mbps += genes[path]
+        if given_mbps > genome.demand_mbps[flow] * OVERLOAD:
+            _remove_excess(
+                genome, scratch, genes, count, given_mbps - genome.demand_mbps[flow], rng
+            )
+
+
+@njit(cache=True)
+def _repair_links(genome: Genome, scratch: Scratch, genes: Rates, rng: np.random.Generator) -> None:
+    loads_mbps, capacity_mbps = scratch.loads_mbps, genome.capacity_mbps
+    overloaded = 0
+    for link in range(len(loads_mbps)):
+        scratch.links[overloaded] = link
+        overloaded += loads_mbps[link] > capacity_mbps[link] * OVERLOAD
+    for at in range(overloaded):
+        link = _draw_next(scratch.links, at, overloaded, rng)
+        # Data gives way first. ACKs alone can overload a thin link; then their paths must too.
+        for data in (True, False):
+            if loads_mbps[link] <= capacity_mbps[link] * OVERLOAD:
+                break
+            count, weight = 0, 1.0
+            for entry in range(genome.first_user[link], genome.first_user[link + 1]):
+                scratch.genes[count] = genome.user[entry]
+                count += (genes[genome.user[entry]] > 0) & (
+                    (genome.user_weight[entry] == 1) == data
+                )
+                weight = min(weight, genome.user_weight[entry])
+            excess_mbps = loads_mbps[link] - capacity_mbps[link]
+            _remove_excess(
+                genome, scratch, genes, count, excess_mbps if data else excess_mbps / weight, rng
+            )
+
+
+@njit(cache=True)
+def repair(genome: Genome, scratch: Scratch, population: Rates, rng: np.random.Generator) -> None:
+    """Cut flows that get too much, and then overloaded links in random order."""
+    for genes in population:
+        _count_loads(genome, scratch, genes)
+        _repair_flows(genome, scratch, genes, rng)
+        _repair_links(genome, scratch, genes, rng)
+
+
+@njit(cache=True)
+def scatter(genome: Genome, scratch: Scratch, population: Rates, rng: np.random.Generator) -> None:
+    """Give each flow a random rate on a random set of its paths. Needs `repair` afterwards."""
+    for genes in population:
+        genes[:] = 0
+        for flow in range(len(genome.demand_mbps)):
+            first = genome.first_path[flow]
+            count = genome.first_path[flow + 1] - first
+            for at in range(count):
+                scratch.genes[at] = first + at
+            chosen = int(rng.random() * (min(count, genome.max_paths) + 1))
+            rate_mbps = rng.random() * genome.demand_mbps[flow]
+            for at in range(chosen):
+                path = _draw_next(scratch.genes, at, count, rng)
+                genes[path] = min(rate_mbps, genome.bottleneck_mbps[path])
+
+
+@njit(cache=True)
+def _reroute(
+    genome: Genome, scratch: Scratch, genes: Rates, flow: int, rng: np.random.Generator
+) -> None:
+    """Fill a cleared flow's paths, all or only the shorter ones, in random order."""
+    first, end = genome.first_path[flow], genome.first_path[flow + 1]
+    threshold = 0.0 if rng.random() < 0.5 else rng.random()
+    count = 0
+    for path in range(first, end):
+        scratch.genes[count] = path
+        count += genome.delay_ms[first] >= threshold * genome.delay_ms[path]
+    wanted_mbps, used = genome.demand_mbps[flow], 0
+    for at in range(count):
+        path = _draw_next(scratch.genes, at, count, rng)
+        rate_mbps = wanted_mbps
+        for entry in range(genome.first_link[path], genome.first_link[path + 1]):
+            link = genome.link[entry]
+            rate_mbps = min(
+                rate_mbps,
+                (genome.capacity_mbps[link] - scratch.loads_mbps[link]) / genome.link_weight[entry],
+            )
+        if rate_mbps > genome.dust_mbps[path]:
+            genes[path] = rate_mbps
+            _add_load(genome, scratch.loads_mbps, path, rate_mbps)
+            wanted_mbps -= rate_mbps
+            used += 1
+            if wanted_mbps <= 0 or used == genome.max_paths:
+                return
+
+
+@njit(cache=True)
+def _mutate(
+    genome: Genome, scratch: Scratch, genes: Rates, flows: int, rng: np.random.Generator
+) -> None:
+    """One flow at a time: each is routed anew while all the others keep their rates."""
+    for at in range(flows):
+        flow = _draw_next(scratch.flows, at, len(scratch.flows), rng)
+        for path in range(genome.first_path[flow], genome.first_path[flow + 1]):
+            if genes[path] > 0:
+                _add_load(genome, scratch.loads_mbps, path, -genes[path])
+                genes[path] = 0
+        _reroute(genome, scratch, genes, flow, rng)
+
+
+@njit(cache=True)
+def _cross(
+    genome: Genome,
+    parents: tuple[Rates, Rates],
+    children: Rates,
+    share: float,
+    rng: np.random.Generator,
+) -> None:
+    """Two children that swap each flow's whole run of genes with the probability `share`."""
+    mother, father = parents
+    for flow in range(len(genome.demand_mbps)):
+        swap = np.uint64(rng.random() < share)
+        for signed in range(genome.first_path[flow], genome.first_path[flow + 1]):
+            path = np.uint64(signed)
+            children[swap, path] = mother[path]
+            children[np.uint64(1) - swap, path] = father[path]
+
+
+@njit(cache=True)
+def breed(
+    genome: Genome,
+    scratch: Scratch,
+    population: Rates,
+    parents: Indices,
+    children: Rates,
+    odds: Odds,
+    rng: np.random.Generator,
+) -> None:
+    """Fill `children`, an even number, by crossover and mutation of successive `parents`."""
+    for first in range(0, len(children), 2):
+        pair = children[first : first + 2]
+        crossed = rng.random() < odds.crossover
+        share = rng.random() if crossed else 0.0
+        _cross(
+            genome, (population[parents[first]], population[parents[first + 1]]), pair, share, rng
+        )
+        for genes in pair:
+            mutated = rng.random() < odds.mutation
+            if crossed or mutated:
+                _count_loads(genome, scratch, genes)
+                _repair_links(genome, scratch, genes, rng)
+            if mutated:
+                _mutate(genome, scratch, genes, odds.mutated_flows, rng)

@@ -1,0 +1,107 @@
+"""Numbers as people write them: with units, decimal commas and thousands separators."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+
+from pyroute.errors import InputError
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """A kind of quantity: its own unit, and other units as powers of ten of that."""
+
+    name: str
+    unit: str
+    exponents: Mapping[str, int]
+
+
+RATE = Dimension(
+    "rate",
+    "Mbit/s",
+    {
+        prefix + suffix: exponent
+        for prefix, exponent in {"": -6, "k": -3, "m": 0, "g": 3, "t": 6}.items()
+        for suffix in ("bps", "bit/s", "bits/s", "b/s", "bit", "bitpersec", "")
+        if prefix + suffix
+    },
+)
+_TIMES = {"ns": -9, "us": -6, "µs": -6, "μs": -6, "ms": -3, "msec": -3, "s": 0, "sec": 0}
+TIME = Dimension("time", "s", _TIMES)
+DELAY = Dimension("delay", "ms", {unit: exponent + 3 for unit, exponent in _TIMES.items()})
+PLAIN = Dimension("number", "", {})
+
+_QUANTITY = re.compile(r"([+-]?[\d.,][\d.,' ]{0,60})(e[+-]?\d{1,3})?\s*([^\W\d][\w/]{0,12})?", re.I)
+_THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def _parts(text: str) -> tuple[str, str, str] | None:
+    tidy = re.sub(r"\s", " ", text.strip()).replace("\u2212", "-").replace("\u2019", "'")
+    match = _QUANTITY.fullmatch(tidy)
+    return (match[1].strip(), match[2] or "", match[3] or "") if match else None
+
+
+def _evident_mark(digits: str) -> str | None:
+    """The decimal mark that these digits can only have."""
+    marks = [character for character in digits if character in ".,"]
+    if not marks or _THOUSANDS_OR_DECIMALS.fullmatch(digits):
+        return None
+    if marks.count(marks[-1]) > 1:
+        return "," if marks[-1] == "." else "."
+    return marks[-1]
+
+
+def decimal_mark(texts: Iterable[str]) -> str | None:
+    """The decimal mark that the numbers among `texts` agree on, if they show one."""
+    marks = {_evident_mark(parts[0]) for text in texts if (parts := _parts(text))} - {None}
+    return marks.pop() if len(marks) == 1 else None
+
+
+def has_unit(text: str) -> bool:
+    parts = _parts(text)
+    return bool(parts and parts[2])
+
+
+def shifted(value: float | str, exponent: int) -> float:
+    """`value` times a power of ten, without the rounding error of a multiplication."""
+    return float(Decimal(str(value)).scaleb(exponent))
+
+
+def parse_quantity(
+    text: str,
+    dimension: Dimension,
+    exponent: int = 0,
+    mark: str | None = None,
+    point_is_decimal: bool = True,
+) -> float:
+    """`text` in the dimension's own unit; `exponent` gives the unit of a bare number.
+
+    `mark` is the decimal mark of the numbers around it, which settles what 1,234 means.
+    """
+    parts = _parts(text)
+    if not parts:
+        raise InputError(f'"{text[:60]}" is not a {dimension.name}. Write a number such as 12.5.')
+    digits, power, unit = parts
+    if unit:
+        if re.fullmatch(r"[kKMGT]?B(ps|/s)", unit):
+            raise InputError(f'"{text}" may mean bytes or bits. Write it in {dimension.unit}.')
+        if unit.lower() not in dimension.exponents:
+            mend = f"Write it in {dimension.unit}." if dimension.unit else "Leave it out."
+            raise InputError(f'"{text}" has an unknown unit. {mend}')
+        exponent = dimension.exponents[unit.lower()]
+    mark = _evident_mark(digits) or mark
+    if mark is None and ("," in digits or ("." in digits and not point_is_decimal)):
+        raise InputError(
+            f'"{text}" is ambiguous: its mark may set off thousands or decimals. '
+            "Write it without a thousands separator, or add a final 0 to the decimals."
+        )
+    whole, _, fraction = digits.partition(mark or ".")
+    grouped = re.fullmatch(r"[+-]?(\d*|\d{1,3}([.,' ]\d{3})+)", whole)
+    if not grouped or not re.fullmatch(r"\d*", fraction) or not re.search(r"\d", digits):
+        raise InputError(f'"{text}" is not a {dimension.name}. Write a number such as 12.5.')
+    value = shifted(f"{re.sub(r'[^0-9+-]', '', whole)}.{fraction}0{power}", exponent)
+    if not math.isfinite(value):
+        raise InputError(f'"{text}" is too large.')
+    return value
