@@ -1,0 +1,511 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "multipath-helper.h"
+
+#include "ns3/boolean.h"
+#include "ns3/pointer.h"
+#include "ns3/simulator.h"
+#include "ns3/wire-format.h"
+
+#include <cmath>
+#include <stdexcept>
+
+namespace ns3
+{
+
+namespace
+{
+constexpr int64_t ACCESS_DELAY_MS = 1;
+constexpr double LEAST_ACCESS_BPS = 10e9;
+
+void
+Require(bool condition, const std::string& otherwise)
+{
+    if (!condition)
+    {
+        throw std::invalid_argument("MultipathHelper: " + otherwise);
+    }
+}
+
+template <typename Records>
+auto&
+Numbered(Records& records, uint32_t number, const char* what)
+{
+    if (number >= records.size())
+    {
+        Require(false, std::string("there is no ") + what + " " + std::to_string(number));
+    }
+    return records[number];
+}
+
+template <typename T>
+Ptr<T>
+Installed(Ptr<T> object)
+{
+    Require(object != nullptr, "call Install first");
+    return object;
+}
+
+ObjectFactory
+FactoryOf(const std::string& type, TypeId base)
+{
+    TypeId tid;
+    bool known = TypeId::LookupByNameFailSafe(type, &tid) && (tid == base || tid.IsChildOf(base));
+    Require(known && tid.HasConstructor(), type + " is no usable kind of " + base.GetName());
+    return ObjectFactory(type);
+}
+} // namespace
+
+void
+MultipathHelper::SetEngine(const std::string& type)
+{
+    m_engineFactory = FactoryOf(type, MultipathEngine::GetTypeId());
+}
+
+void
+MultipathHelper::SetEngineAttribute(const std::string& name, const AttributeValue& value)
+{
+    m_engineFactory.Set(name, value);
+}
+
+void
+MultipathHelper::SetScheduler(const std::string& type)
+{
+    m_schedulerFactory = FactoryOf(type, SubflowScheduler::GetTypeId());
+}
+
+void
+MultipathHelper::SetSchedulerAttribute(const std::string& name, const AttributeValue& value)
+{
+    m_schedulerFactory.Set(name, value);
+}
+
+void
+MultipathHelper::SetSwitch(const std::string& type)
+{
+    m_switchFactory = FactoryOf(type, SdnSwitch::GetTypeId());
+}
+
+void
+MultipathHelper::SetSwitchAttribute(const std::string& name, const AttributeValue& value)
+{
+    m_switchFactory.Set(name, value);
+}
+
+void
+MultipathHelper::SetQueueLimit(uint32_t packets)
+{
+    Require(packets > 0, "a queue must hold at least one packet");
+    m_queueLimit = packets;
+}
+
+void
+MultipathHelper::SetBufferFactor(double factor)
+{
+    Require(factor > 0, "the buffer factor must be positive");
+    m_bufferFactor = factor;
+}
+
+void
+MultipathHelper::SetBufferBytes(uint32_t send, uint32_t receive)
+{
+    m_sendBufferBytes = send;
+    m_receiveBufferBytes = receive;
+}
+
+uint32_t
+MultipathHelper::AddSwitch()
+{
+    m_switches.emplace_back();
+    return m_switches.size() - 1;
+}
+
+uint32_t
+MultipathHelper::AddLink(uint32_t from, uint32_t to, DataRate rate, Time delay)
+{
+    Require(rate.GetBitRate() > 0 && delay.IsPositive(),
+            "a link needs a positive rate, and a delay of zero or more");
+    Numbered(m_switches, from, "switch").trafficBps += rate.GetBitRate();
+    Numbered(m_switches, to, "switch").trafficBps += rate.GetBitRate();
+    m_links.push_back({from, to, rate, delay});
+    return m_links.size() - 1;
+}
+
+uint32_t
+MultipathHelper::AddDuplexLink(uint32_t a, uint32_t b, DataRate rate, Time delay)
+{
+    uint32_t forward = AddLink(a, b, rate, delay);
+    uint32_t back = AddLink(b, a, rate, delay);
+    m_links[forward].reverse = back;
+    m_links[back].reverse = forward;
+    return forward;
+}
+
+uint32_t
+MultipathHelper::AddFlow(uint32_t source, uint32_t target, bool udp)
+{
+    Require(source != target && std::max(source, target) < m_switches.size(),
+            "a flow joins two different switches");
+    m_flows.push_back({source, target, udp});
+    return m_flows.size() - 1;
+}
+
+uint32_t
+MultipathHelper::AddPath(uint32_t flow, const Links& links, DataRate rate)
+{
+    uint32_t subflow = AddSubflow(flow);
+    SetRoute(subflow, links);
+    Time delay = MilliSeconds(2 * ACCESS_DELAY_MS);
+    Links back;
+    for (uint32_t link : links)
+    {
+        Require(m_flows[flow].udp || m_links[link].reverse >= 0,
+                "AddPath needs duplex links for the ACKs");
+        delay += m_links[link].delay;
+        back.insert(back.begin(), m_links[link].reverse);
+    }
+    if (!m_flows[flow].udp)
+    {
+        SetAckRoute(subflow, back);
+    }
+    SetRate(subflow, rate, delay);
+    return subflow;
+}
+
+uint16_t
+MultipathHelper::TakePort(uint32_t node)
+{
+    Require(m_switches[node].nextPort <= UINT16_MAX, "a host has run out of ports");
+    return m_switches[node].nextPort++;
+}
+
+uint32_t
+MultipathHelper::AddSubflow(uint32_t flow)
+{
+    FlowRecord& record = Numbered(m_flows, flow, "flow");
+    ++record.subflows;
+    FiveTuple tuple{MultipathEngine::HostAddress(record.source),
+                    MultipathEngine::HostAddress(record.target),
+                    TakePort(record.source),
+                    TakePort(record.target),
+                    record.udp ? FiveTuple::UDP : FiveTuple::TCP};
+    m_subflows.push_back({flow, tuple});
+    return m_subflows.size() - 1;
+}
+
+void
+MultipathHelper::At(Time at, std::function<void()> change)
+{
+    Require(!m_engine, "describe every change before Install");
+    Require(at.IsPositive(), "a change cannot come before time zero");
+    m_changes.emplace_back(at, std::move(change));
+}
+
+void
+MultipathHelper::SetPath(FiveTuple tuple, const Links& links, Time at)
+{
+    uint32_t node = MultipathEngine::HostIndex(tuple.source);
+    for (uint32_t link : links)
+    {
+        Require(Numbered(m_links, link, "link").from == node,
+                "link " + std::to_string(link) + " does not continue the path");
+        node = m_links[link].to;
+    }
+    Require(node == MultipathEngine::HostIndex(tuple.destination),
+            "a path must end at the other end of its flow");
+    At(at, [this, tuple, links] {
+        for (uint32_t link : links)
+        {
+            GetSwitch(m_links[link].from)
+                ->SetEntry(tuple, {{PeekPointer(m_links[link].object), 1}});
+        }
+    });
+}
+
+void
+MultipathHelper::SetRoute(uint32_t subflow, const Links& links, Time at)
+{
+    SetPath(Numbered(m_subflows, subflow, "sub-flow").tuple, links, at);
+}
+
+void
+MultipathHelper::SetAckRoute(uint32_t subflow, const Links& links, Time at)
+{
+    SetPath(Numbered(m_subflows, subflow, "sub-flow").tuple.Reversed(), links, at);
+}
+
+void
+MultipathHelper::SetSplit(uint32_t subflow,
+                          const Links& links,
+                          const std::vector<double>& weights,
+                          Time at)
+{
+    FiveTuple tuple = Numbered(m_subflows, subflow, "sub-flow").tuple;
+    Require(!links.empty() && links.size() == weights.size(),
+            "a split needs a weight for each link");
+    uint32_t node = Numbered(m_links, links.front(), "link").from;
+    for (size_t i = 0; i < links.size(); ++i)
+    {
+        Require(Numbered(m_links, links[i], "link").from == node && weights[i] > 0,
+                "a split's links leave one switch, with positive weights");
+    }
+    At(at, [this, tuple, node, links, weights] {
+        std::vector<NextHop> hops;
+        for (size_t i = 0; i < links.size(); ++i)
+        {
+            hops.push_back({PeekPointer(m_links[links[i]].object), weights[i]});
+        }
+        GetSwitch(node)->SetEntry(tuple, hops);
+    });
+}
+
+uint32_t
+MultipathHelper::BufferPackets(double productBytes, uint32_t fixedBytes) const
+{
+    double bytes =
+        fixedBytes ? fixedBytes : std::max<double>(productBytes * m_bufferFactor, wire::MIN_BUFFER);
+    return std::min<double>(std::ceil(bytes / wire::SEGMENT), wire::MAX_WINDOW / wire::SEGMENT);
+}
+
+void
+MultipathHelper::SetRate(uint32_t subflow, DataRate rate, Time pathDelay, Time at)
+{
+    SubflowRecord& record = Numbered(m_subflows, subflow, "sub-flow");
+    double productBytes = rate.GetBitRate() * 2 * pathDelay.GetSeconds() / 8;
+    record.peakBps = std::max<double>(record.peakBps, rate.GetBitRate());
+    record.peakProductBytes = std::max(record.peakProductBytes, productBytes);
+    At(at, [=, this] {
+        GetSubflow(subflow)->Allocate(rate,
+                                      pathDelay,
+                                      BufferPackets(productBytes, m_sendBufferBytes));
+        GetSender(m_subflows[subflow].flow)->Refresh();
+    });
+}
+
+void
+MultipathHelper::Abandon(uint32_t subflow, Time at)
+{
+    uint32_t flow = Numbered(m_subflows, subflow, "sub-flow").flow;
+    At(at, [=, this] { GetSender(flow)->Abandon(GetSubflow(subflow)); });
+}
+
+void
+MultipathHelper::StopFlow(uint32_t flow, Time at)
+{
+    Numbered(m_flows, flow, "flow");
+    At(at, [=, this] { GetSender(flow)->Stop(); });
+}
+
+void
+MultipathHelper::SetLinkUp(uint32_t link, bool up, Time at)
+{
+    Numbered(m_links, link, "link");
+    At(at, [=, this] { GetLink(link)->SetUp(up); });
+}
+
+void
+MultipathHelper::SetWarmup(Time at)
+{
+    Require(m_warmup.IsZero(), "the warm-up is set already");
+    m_warmup = at;
+    At(at, [this] {
+        for (auto& flow : m_flows)
+        {
+            flow.receiver->StartMeasuring();
+        }
+        for (auto& link : m_links)
+        {
+            link.warmupBytes = link.object->GetSentBytes();
+        }
+    });
+}
+
+void
+MultipathHelper::Install()
+{
+    Require(!m_engine, "Install was called already");
+    Require(Time::GetResolution() == Time::NS, "the time resolution must be nanoseconds");
+    m_engine = m_engineFactory.Create<MultipathEngine>();
+    Require(Simulator::Now().IsZero(), "call Install at time zero");
+    InstallNetwork();
+    InstallFlows();
+    for (auto& [at, change] : m_changes)
+    {
+        Simulator::Schedule(at, std::move(change));
+    }
+    m_changes.clear();
+}
+
+void
+MultipathHelper::InstallNetwork()
+{
+    for (const auto& subflow : m_subflows)
+    {
+        m_switches[m_flows[subflow.flow].source].trafficBps += subflow.peakBps;
+    }
+    for (auto& node : m_switches)
+    {
+        // Faster than all the switch's links and its host's flows together: never the bottleneck.
+        DataRate accessRate(std::max(LEAST_ACCESS_BPS, node.trafficBps));
+        node.object = m_switchFactory.Create<SdnSwitch>();
+        node.toHost = m_engine->AddNode(node.object, accessRate, MilliSeconds(ACCESS_DELAY_MS));
+    }
+    for (auto& link : m_links)
+    {
+        link.object = m_engine->AddLink(link.from, link.to, link.rate, link.delay, m_queueLimit);
+    }
+}
+
+void
+MultipathHelper::InstallFlows()
+{
+    for (auto& flow : m_flows)
+    {
+        auto scheduler = m_schedulerFactory.Create<SubflowScheduler>();
+        flow.sender =
+            CreateObjectWithAttributes<MultipathSender>("Scheduler", PointerValue(scheduler));
+        flow.receiver =
+            CreateObjectWithAttributes<MultipathReceiver>("InOrder", BooleanValue(!flow.udp));
+        m_engine->AddSender(flow.sender);
+    }
+    for (auto& subflow : m_subflows)
+    {
+        // The window scale is fixed in the handshake, so the receiver is ready for the peak.
+        uint32_t bufferPackets = BufferPackets(subflow.peakProductBytes, m_receiveBufferBytes);
+        subflow.object = m_engine->AddSubflow(subflow.tuple, bufferPackets * wire::SEGMENT);
+        subflow.object->SetReceiver(m_flows[subflow.flow].receiver);
+        m_flows[subflow.flow].sender->AddSubflow(subflow.object);
+        for (FiveTuple tuple : {subflow.tuple, subflow.tuple.Reversed()})
+        {
+            SwitchRecord& last = m_switches[MultipathEngine::HostIndex(tuple.destination)];
+            last.object->SetEntry(tuple, {{PeekPointer(last.toHost), 1}});
+        }
+    }
+}
+
+int64_t
+MultipathHelper::AssignStreams(int64_t stream)
+{
+    int64_t next = stream;
+    for (auto& flow : m_flows)
+    {
+        next += Installed(flow.sender)->GetScheduler()->AssignStreams(next);
+    }
+    for (auto& node : m_switches)
+    {
+        next += Installed(node.object)->AssignStreams(next);
+    }
+    return next - stream;
+}
+
+void
+MultipathHelper::EnablePcap(uint32_t link, const std::string& filename)
+{
+    Installed(m_engine)->EnablePcap(GetLink(link), filename);
+}
+
+uint32_t
+MultipathHelper::GetNLinks() const
+{
+    return m_links.size();
+}
+
+uint32_t
+MultipathHelper::GetNFlows() const
+{
+    return m_flows.size();
+}
+
+uint32_t
+MultipathHelper::GetNSubflows() const
+{
+    return m_subflows.size();
+}
+
+Ptr<SdnSwitch>
+MultipathHelper::GetSwitch(uint32_t node) const
+{
+    return Installed(Numbered(m_switches, node, "switch").object);
+}
+
+Ptr<MultipathLink>
+MultipathHelper::GetLink(uint32_t link) const
+{
+    return Installed(Numbered(m_links, link, "link").object);
+}
+
+Ptr<MultipathSender>
+MultipathHelper::GetSender(uint32_t flow) const
+{
+    return Installed(Numbered(m_flows, flow, "flow").sender);
+}
+
+Ptr<MultipathReceiver>
+MultipathHelper::GetReceiver(uint32_t flow) const
+{
+    return Installed(Numbered(m_flows, flow, "flow").receiver);
+}
+
+Ptr<Subflow>
+MultipathHelper::GetSubflow(uint32_t subflow) const
+{
+    return Installed(Numbered(m_subflows, subflow, "sub-flow").object);
+}
+
+uint32_t
+MultipathHelper::GetPayloadBytes(uint32_t flow) const
+{
+    const FlowRecord& record = Numbered(m_flows, flow, "flow");
+    if (record.udp)
+    {
+        return wire::DATAGRAM;
+    }
+    return wire::SEGMENT - (record.subflows > 1 ? wire::SEQUENCE_NUMBER : 0);
+}
+
+double
+MultipathHelper::MeasuredSeconds() const
+{
+    Require(Simulator::Now() > m_warmup,
+            "read results after the warm-up and before Simulator::Destroy");
+    return (Simulator::Now() - m_warmup).GetSeconds();
+}
+
+double
+MultipathHelper::GetGoodputMbps(uint32_t flow) const
+{
+    return GetReceiver(flow)->GetStatistics().GetPackets() * GetPayloadBytes(flow) * 8e-6 /
+           MeasuredSeconds();
+}
+
+double
+MultipathHelper::GetMeanDelayMs(uint32_t flow) const
+{
+    return GetReceiver(flow)->GetStatistics().GetMeanDelayMs();
+}
+
+double
+MultipathHelper::GetDelayQuantileMs(uint32_t flow, double quantile) const
+{
+    return GetReceiver(flow)->GetStatistics().GetDelayQuantileMs(quantile);
+}
+
+double
+MultipathHelper::GetUtilisation(uint32_t link) const
+{
+    uint64_t bytes = GetLink(link)->GetSentBytes() - m_links[link].warmupBytes;
+    return bytes * 8.0 / m_links[link].rate.GetBitRate() / MeasuredSeconds();
+}
+
+uint64_t
+MultipathHelper::GetTableMisses() const
+{
+    uint64_t misses = 0;
+    for (const auto& node : m_switches)
+    {
+        misses += Installed(node.object)->GetMisses();
+    }
+    return misses;
+}
+
+} // namespace ns3

@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef MULTIPATH_HELPER_H
+#define MULTIPATH_HELPER_H
+
+#include "ns3/multipath-engine.h"
+#include "ns3/multipath-receiver.h"
+#include "ns3/object-factory.h"
+
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace ns3
+{
+
+/**
+ * Builds a network of switches, each with one host, and the flows that cross it.
+ *
+ * Describe everything, changes in time included, then call Install at time zero. The helper owns
+ * what it builds, so keep it until Simulator::Destroy. Switches, links, flows and sub-flows are
+ * each numbered from zero in the order they are added. A bad call throws std::invalid_argument.
+ */
+class MultipathHelper
+{
+  public:
+    using Links = std::vector<uint32_t>;
+
+    MultipathHelper() = default;
+    MultipathHelper(const MultipathHelper&) = delete;
+    MultipathHelper& operator=(const MultipathHelper&) = delete;
+
+    /// "ns3::FastEngine", the default, or "ns3::StockEngine".
+    void SetEngine(const std::string& type);
+    void SetEngineAttribute(const std::string& name, const AttributeValue& value);
+    /// A subclass of SubflowScheduler; "ns3::StochasticScheduler" by default.
+    void SetScheduler(const std::string& type);
+    void SetSchedulerAttribute(const std::string& name, const AttributeValue& value);
+    /// SdnSwitch, the default, or a subclass. SetSplit needs one such as "ns3::PpfsSwitch".
+    void SetSwitch(const std::string& type);
+    void SetSwitchAttribute(const std::string& name, const AttributeValue& value);
+    /// Packets that may wait for each link between switches; unlimited by default.
+    void SetQueueLimit(uint32_t packets);
+    /// TCP buffers, in bandwidth-delay products of their sub-flow; 1 by default.
+    void SetBufferFactor(double factor);
+    /// Fixed TCP buffers instead. Zero leaves one to the factor.
+    void SetBufferBytes(uint32_t send, uint32_t receive);
+
+    uint32_t AddSwitch();
+    /// One direction.
+    uint32_t AddLink(uint32_t from, uint32_t to, DataRate rate, Time delay);
+    /// Both directions. Returns the link from @p a to @p b; the next number is its reverse.
+    uint32_t AddDuplexLink(uint32_t a, uint32_t b, DataRate rate, Time delay);
+    uint32_t AddFlow(uint32_t source, uint32_t target, bool udp = false);
+    /// A sub-flow on duplex links, from time zero, whose ACKs retrace its path.
+    uint32_t AddPath(uint32_t flow, const Links& links, DataRate rate);
+
+    /// A sub-flow that still needs SetRoute or SetSplit, SetAckRoute and SetRate.
+    uint32_t AddSubflow(uint32_t flow);
+    void SetRoute(uint32_t subflow, const Links& links, Time at = Time());
+    void SetAckRoute(uint32_t subflow, const Links& links, Time at = Time());
+    /// Share a sub-flow's data among @p links, which all leave one switch.
+    void SetSplit(uint32_t subflow,
+                  const Links& links,
+                  const std::vector<double>& weights,
+                  Time at = Time());
+    /// Open a sub-flow or change its rate. At zero it delivers what it holds, and falls silent.
+    void SetRate(uint32_t subflow, DataRate rate, Time pathDelay, Time at = Time());
+    /// Close a sub-flow for good, and send its unacknowledged data on the others.
+    void Abandon(uint32_t subflow, Time at);
+    void StopFlow(uint32_t flow, Time at);
+    void SetLinkUp(uint32_t link, bool up, Time at);
+    /// Leave the time before @p at out of goodput, delay and utilisation.
+    void SetWarmup(Time at);
+
+    void Install();
+
+    /// After Install: fix the random streams from @p stream on, and return how many are used.
+    int64_t AssignStreams(int64_t stream);
+    /// After Install, on ns3::StockEngine: capture the frames that enter a link.
+    void EnablePcap(uint32_t link, const std::string& filename);
+
+    uint32_t GetNLinks() const;
+    uint32_t GetNFlows() const;
+    uint32_t GetNSubflows() const;
+    Ptr<SdnSwitch> GetSwitch(uint32_t node) const;
+    Ptr<MultipathLink> GetLink(uint32_t link) const;
+    Ptr<MultipathSender> GetSender(uint32_t flow) const;
+    Ptr<MultipathReceiver> GetReceiver(uint32_t flow) const;
+    Ptr<Subflow> GetSubflow(uint32_t subflow) const;
+
+    /// The application's bytes in each of a flow's packets.
+    uint32_t GetPayloadBytes(uint32_t flow) const;
+    /// These four run from the end of the warm-up until now.
+    double GetGoodputMbps(uint32_t flow) const;
+    double GetMeanDelayMs(uint32_t flow) const;
+    double GetDelayQuantileMs(uint32_t flow, double quantile) const;
+    double GetUtilisation(uint32_t link) const;
+    /// Packets that no switch had an entry for. Anything but zero means the tables are wrong.
+    uint64_t GetTableMisses() const;
+
+  private:
+    struct SwitchRecord
+    {
+        uint32_t nextPort{1024};
+        double trafficBps{0};
+        Ptr<SdnSwitch> object;
+        Ptr<MultipathLink> toHost;
+    };
+
+    struct LinkRecord
+    {
+        uint32_t from;
+        uint32_t to;
+        DataRate rate;
+        Time delay;
+        int64_t reverse{-1};
+        uint64_t warmupBytes{0};
+        Ptr<MultipathLink> object{};
+    };
+
+    struct FlowRecord
+    {
+        uint32_t source;
+        uint32_t target;
+        bool udp;
+        uint32_t subflows{0};
+        Ptr<MultipathSender> sender{};
+        Ptr<MultipathReceiver> receiver{};
+    };
+
+    struct SubflowRecord
+    {
+        uint32_t flow;
+        FiveTuple tuple;
+        double peakBps{0};
+        double peakProductBytes{0}; ///< The largest bandwidth-delay product it ever has
+        Ptr<Subflow> object{};
+    };
+
+    void At(Time at, std::function<void()> change);
+    void SetPath(FiveTuple tuple, const Links& links, Time at);
+    uint16_t TakePort(uint32_t node);
+    uint32_t BufferPackets(double productBytes, uint32_t fixedBytes) const;
+    double MeasuredSeconds() const;
+    void InstallNetwork();
+    void InstallFlows();
+
+    ObjectFactory m_engineFactory{"ns3::FastEngine"};
+    ObjectFactory m_schedulerFactory{"ns3::StochasticScheduler"};
+    ObjectFactory m_switchFactory{"ns3::SdnSwitch"};
+    uint32_t m_queueLimit{MultipathLink::UNLIMITED};
+    double m_bufferFactor{1};
+    uint32_t m_sendBufferBytes{0};
+    uint32_t m_receiveBufferBytes{0};
+    Time m_warmup;
+    Ptr<MultipathEngine> m_engine;
+    std::vector<SwitchRecord> m_switches;
+    std::vector<LinkRecord> m_links;
+    std::vector<FlowRecord> m_flows;
+    std::vector<SubflowRecord> m_subflows;
+    std::vector<std::pair<Time, std::function<void()>>> m_changes;
+};
+
+} // namespace ns3
+
+#endif // MULTIPATH_HELPER_H

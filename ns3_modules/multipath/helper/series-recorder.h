@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef MULTIPATH_SERIES_RECORDER_H
+#define MULTIPATH_SERIES_RECORDER_H
+
+#include "multipath-helper.h"
+
+#include <fstream>
+
+namespace ns3
+{
+
+/// Samples an installed scenario at a fixed interval into CSV files, keeping nothing in memory.
+class SeriesRecorder
+{
+  public:
+    SeriesRecorder(const MultipathHelper& scenario, Time interval);
+
+    /// Rows of time_s, goodput_mbps, mean_delay_ms, each over the interval that ends then.
+    void RecordTotals(const std::string& filename);
+
+    /// Rows of time_s, metric, item, value, for the items added below. Labels are CSV fields.
+    void RecordTraces(const std::string& filename);
+    void AddSubflowPackets(uint32_t subflow, const std::string& label);
+    void AddCongestionWindow(uint32_t subflow, const std::string& label);
+    void AddReorderBuffer(uint32_t flow, const std::string& label);
+    void AddQueueLength(uint32_t link, const std::string& label);
+
+    void Start();
+    /// Take the last sample if one is due, and flush. Throws std::ios_base::failure if they could
+    /// not be written.
+    void Close();
+
+  private:
+    struct Trace
+    {
+        std::string metricAndItem;
+        std::function<uint64_t()> read;
+    };
+
+    struct Delivered
+    {
+        uint64_t packets{0};
+        double delaySumMs{0};
+    };
+
+    void Sample();
+    void SampleTotals();
+
+    const MultipathHelper& m_scenario;
+    Time m_interval;
+    Time m_lastSample;
+    std::ofstream m_totalsFile;
+    std::ofstream m_tracesFile;
+    std::vector<Delivered> m_delivered;
+    std::vector<Trace> m_traces;
+};
+
+} // namespace ns3
+
+#endif // MULTIPATH_SERIES_RECORDER_H

@@ -1,0 +1,243 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "calendar-simulator-impl.h"
+
+#include "ns3/abort.h"
+#include "ns3/global-value.h"
+#include "ns3/simulator.h"
+#include "ns3/string.h"
+
+namespace ns3
+{
+
+NS_OBJECT_ENSURE_REGISTERED(CalendarSimulatorImpl);
+
+TypeId
+CalendarSimulatorImpl::GetTypeId()
+{
+    static TypeId tid = TypeId("ns3::CalendarSimulatorImpl")
+                            .SetParent<SimulatorImpl>()
+                            .SetGroupName("Multipath")
+                            .AddConstructor<CalendarSimulatorImpl>();
+    return tid;
+}
+
+Ptr<EventCalendar>
+CalendarSimulatorImpl::ObtainCalendar()
+{
+    const std::string setting = "SimulatorImplementationType";
+    StringValue chosen;
+    GlobalValue::GetValueByName(setting, chosen);
+    if (chosen.Get() == "ns3::DefaultSimulatorImpl")
+    {
+        GlobalValue::Bind(setting, StringValue(GetTypeId().GetName()));
+    }
+    auto simulator = DynamicCast<CalendarSimulatorImpl>(Simulator::GetImplementation());
+    GlobalValue::Bind(setting, chosen);
+    if (simulator)
+    {
+        return simulator->m_calendar;
+    }
+    auto calendar = Create<EventCalendar>();
+    calendar->PumpThroughSimulator();
+    return calendar;
+}
+
+void
+CalendarSimulatorImpl::Run()
+{
+    m_stopped = false;
+    while (!IsFinished())
+    {
+        m_horizonNs = m_events->IsEmpty()
+                          ? EventCalendar::NEVER
+                          : std::min<int64_t>(m_events->PeekNext().key.m_ts, EventCalendar::NEVER);
+        if (m_calendar->NextNs() < m_horizonNs)
+        {
+            RunCalendar();
+        }
+        else
+        {
+            RunOrdinaryEvent();
+        }
+    }
+}
+
+void
+CalendarSimulatorImpl::RunCalendar()
+{
+    EventCalendar& calendar = *m_calendar;
+    m_current.m_context = Simulator::NO_CONTEXT;
+    while (calendar.NextNs() < m_horizonNs)
+    {
+        m_nowNs = calendar.NextNs();
+        ++m_count;
+        calendar.FireNext();
+    }
+}
+
+void
+CalendarSimulatorImpl::RunOrdinaryEvent()
+{
+    Scheduler::Event event = m_events->RemoveNext();
+    m_current = event.key;
+    m_nowNs = event.key.m_ts;
+    ++m_count;
+    event.impl->Invoke();
+    event.impl->Unref();
+}
+
+EventId
+CalendarSimulatorImpl::Insert(uint32_t context, const Time& delay, EventImpl* event)
+{
+    NS_ABORT_MSG_IF(delay.IsStrictlyNegative(), "An event cannot be scheduled in the past");
+    int64_t atNs = m_nowNs + delay.GetTimeStep();
+    Scheduler::EventKey key{static_cast<uint64_t>(atNs), m_nextUid++, context};
+    m_events->Insert({event, key});
+    m_horizonNs = std::min(m_horizonNs, atNs);
+    return EventId(event, key.m_ts, key.m_context, key.m_uid);
+}
+
+EventId
+CalendarSimulatorImpl::Schedule(const Time& delay, EventImpl* event)
+{
+    return Insert(GetContext(), delay, event);
+}
+
+void
+CalendarSimulatorImpl::ScheduleWithContext(uint32_t context, const Time& delay, EventImpl* event)
+{
+    Insert(context, delay, event);
+}
+
+EventId
+CalendarSimulatorImpl::ScheduleNow(EventImpl* event)
+{
+    return Schedule(Time(), event);
+}
+
+EventId
+CalendarSimulatorImpl::ScheduleDestroy(EventImpl* event)
+{
+    return m_atDestroy.emplace_back(Ptr<EventImpl>(event, false),
+                                    m_nowNs,
+                                    Simulator::NO_CONTEXT,
+                                    EventId::UID::DESTROY);
+}
+
+void
+CalendarSimulatorImpl::Remove(const EventId& id)
+{
+    Cancel(id);
+}
+
+void
+CalendarSimulatorImpl::Cancel(const EventId& id)
+{
+    if (!IsExpired(id))
+    {
+        id.PeekEventImpl()->Cancel();
+    }
+}
+
+bool
+CalendarSimulatorImpl::IsExpired(const EventId& id) const
+{
+    if (!id.PeekEventImpl() || id.PeekEventImpl()->IsCancelled())
+    {
+        return true;
+    }
+    if (id.GetUid() == EventId::UID::DESTROY)
+    {
+        return std::find(m_atDestroy.begin(), m_atDestroy.end(), id) == m_atDestroy.end();
+    }
+    return !(m_current < Scheduler::EventKey{id.GetTs(), id.GetUid(), id.GetContext()});
+}
+
+bool
+CalendarSimulatorImpl::IsFinished() const
+{
+    return m_stopped || (m_events->IsEmpty() && m_calendar->NextNs() == EventCalendar::NEVER);
+}
+
+void
+CalendarSimulatorImpl::Stop()
+{
+    m_stopped = true;
+    m_horizonNs = 0;
+}
+
+EventId
+CalendarSimulatorImpl::Stop(const Time& delay)
+{
+    return Simulator::Schedule(delay, [this] { Stop(); });
+}
+
+Time
+CalendarSimulatorImpl::Now() const
+{
+    return TimeStep(m_nowNs);
+}
+
+Time
+CalendarSimulatorImpl::GetDelayLeft(const EventId& id) const
+{
+    return IsExpired(id) ? Time() : TimeStep(id.GetTs() - m_nowNs);
+}
+
+Time
+CalendarSimulatorImpl::GetMaximumSimulationTime() const
+{
+    return TimeStep(EventCalendar::NEVER);
+}
+
+void
+CalendarSimulatorImpl::SetScheduler(ObjectFactory schedulerFactory)
+{
+    Ptr<Scheduler> old = std::exchange(m_events, schedulerFactory.Create<Scheduler>());
+    while (old && !old->IsEmpty())
+    {
+        m_events->Insert(old->RemoveNext());
+    }
+}
+
+uint32_t
+CalendarSimulatorImpl::GetSystemId() const
+{
+    return 0;
+}
+
+uint32_t
+CalendarSimulatorImpl::GetContext() const
+{
+    return m_current.m_context;
+}
+
+uint64_t
+CalendarSimulatorImpl::GetEventCount() const
+{
+    return m_count;
+}
+
+void
+CalendarSimulatorImpl::Destroy()
+{
+    while (!m_atDestroy.empty())
+    {
+        EventId id = m_atDestroy.front();
+        m_atDestroy.pop_front();
+        id.PeekEventImpl()->Invoke();
+    }
+}
+
+void
+CalendarSimulatorImpl::DoDispose()
+{
+    while (!m_events->IsEmpty())
+    {
+        m_events->RemoveNext().impl->Unref();
+    }
+    SimulatorImpl::DoDispose();
+}
+
+} // namespace ns3

@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "event-calendar.h"
+
+#include "ns3/abort.h"
+#include "ns3/simulator.h"
+
+namespace ns3
+{
+
+uint32_t
+EventCalendar::Add(CalendarSource* source)
+{
+    NS_ABORT_MSG_IF(m_sources.size() >> SLOT_BITS, "Too many links and flows");
+    if (m_sources.size() == m_leaves)
+    {
+        std::vector<uint64_t> tree(4 * m_leaves, UINT64_MAX);
+        std::copy(m_tree.begin() + m_leaves, m_tree.end(), tree.begin() + 2 * m_leaves);
+        m_leaves *= 2;
+        for (uint32_t node = m_leaves - 1; node > 0; --node)
+        {
+            tree[node] = std::min(tree[2 * node], tree[2 * node + 1]);
+        }
+        m_tree.swap(tree);
+    }
+    m_sources.push_back(source);
+    return m_sources.size() - 1;
+}
+
+void
+EventCalendar::PumpThroughSimulator()
+{
+    m_pumped = true;
+}
+
+void
+EventCalendar::SchedulePump()
+{
+    bool inTime = m_pump.IsPending() && static_cast<int64_t>(m_pump.GetTs()) <= NextNs();
+    if (!inTime && NextNs() != NEVER)
+    {
+        m_pump.Cancel();
+        m_pump =
+            Simulator::Schedule(TimeStep(NextNs()) - Simulator::Now(), &EventCalendar::Pump, this);
+    }
+}
+
+void
+EventCalendar::Pump()
+{
+    m_pumped = false;
+    while (NextNs() <= Simulator::Now().GetTimeStep())
+    {
+        FireNext();
+    }
+    m_pumped = true;
+    SchedulePump();
+}
+
+} // namespace ns3

@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef MULTIPATH_EVENT_CALENDAR_H
+#define MULTIPATH_EVENT_CALENDAR_H
+
+#include "ns3/event-id.h"
+#include "ns3/simple-ref-count.h"
+
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+namespace ns3
+{
+
+/// Something that is due again and again, and never twice at once: a link or a sender.
+class CalendarSource
+{
+  public:
+    virtual ~CalendarSource() = default;
+    /// Do what is due. It must set its own next time, or EventCalendar::NEVER.
+    virtual void Fire(int64_t nowNs) = 0;
+};
+
+/**
+ * The next due time of each source, in a tournament tree: an update is one short pass without
+ * branches or allocation. Sources that are due together fire in the order they were added.
+ */
+class EventCalendar : public SimpleRefCount<EventCalendar>
+{
+  public:
+    static constexpr int SLOT_BITS = 20;
+    /// Times from here on, 4.9 hours, never come.
+    static constexpr int64_t NEVER = (int64_t{1} << (64 - SLOT_BITS)) - 1;
+
+    /// Register @p source, not yet due, and return its slot.
+    uint32_t Add(CalendarSource* source);
+
+    void Set(uint32_t slot, int64_t atNs)
+    {
+        uint64_t key = static_cast<uint64_t>(std::min(atNs, NEVER)) << SLOT_BITS | slot;
+        uint64_t* tree = m_tree.data();
+        for (size_t node = m_leaves + slot; node > 1; node /= 2)
+        {
+            tree[node] = key;
+            key = std::min(key, tree[node ^ 1]);
+        }
+        tree[1] = key;
+        if (m_pumped) [[unlikely]]
+        {
+            SchedulePump();
+        }
+    }
+
+    int64_t NextNs() const
+    {
+        return m_tree[1] >> SLOT_BITS;
+    }
+
+    void FireNext()
+    {
+        m_sources[m_tree[1] & ((1 << SLOT_BITS) - 1)]->Fire(NextNs());
+    }
+
+    /// Fire from ordinary ns-3 events. Slower than CalendarSimulatorImpl, but needs nothing.
+    void PumpThroughSimulator();
+
+  private:
+    void SchedulePump();
+    void Pump();
+
+    std::vector<uint64_t> m_tree = std::vector<uint64_t>(4, UINT64_MAX);
+    uint32_t m_leaves{2};
+    bool m_pumped{false};
+    std::vector<CalendarSource*> m_sources;
+    EventId m_pump;
+};
+
+} // namespace ns3
+
+#endif // MULTIPATH_EVENT_CALENDAR_H

@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "fast-engine.h"
+
+#include "calendar-simulator-impl.h"
+#include "fast-tcp-subflow.h"
+#include "fast-udp-subflow.h"
+
+namespace ns3
+{
+
+NS_OBJECT_ENSURE_REGISTERED(FastEngine);
+
+TypeId
+FastEngine::GetTypeId()
+{
+    static TypeId tid = TypeId("ns3::FastEngine")
+                            .SetParent<MultipathEngine>()
+                            .SetGroupName("Multipath")
+                            .AddConstructor<FastEngine>();
+    return tid;
+}
+
+FastEngine::FastEngine()
+    : m_calendar(CalendarSimulatorImpl::ObtainCalendar())
+{
+}
+
+Ptr<FastLink>
+FastEngine::MakeLink(SdnSwitch* next, DataRate rate, Time delay, uint32_t queueLimit)
+{
+    auto link = CreateObject<FastLink>();
+    link->Configure(rate, delay, queueLimit);
+    link->Attach(PeekPointer(m_calendar), next);
+    return link;
+}
+
+Ptr<MultipathLink>
+FastEngine::AddNode(Ptr<SdnSwitch> forwarding, DataRate accessRate, Time accessDelay)
+{
+    m_switches.push_back(forwarding);
+    m_uplinks.push_back(
+        MakeLink(PeekPointer(forwarding), accessRate, accessDelay, MultipathLink::UNLIMITED));
+    return MakeLink(nullptr, accessRate, accessDelay, MultipathLink::UNLIMITED);
+}
+
+Ptr<MultipathLink>
+FastEngine::AddLink(uint32_t, uint32_t to, DataRate rate, Time delay, uint32_t queueLimit)
+{
+    return MakeLink(PeekPointer(m_switches[to]), rate, delay, queueLimit);
+}
+
+Ptr<Subflow>
+FastEngine::AddSubflow(const FiveTuple& tuple, uint32_t receiveBufferBytes)
+{
+    FastLink* uplink = PeekPointer(m_uplinks[HostIndex(tuple.source)]);
+    if (tuple.protocol == FiveTuple::UDP)
+    {
+        return CreateObject<FastUdpSubflow>(tuple, uplink);
+    }
+    FastLink* sinkUplink = PeekPointer(m_uplinks[HostIndex(tuple.destination)]);
+    return CreateObject<FastTcpSubflow>(tuple, uplink, sinkUplink, receiveBufferBytes);
+}
+
+void
+FastEngine::AddSender(Ptr<MultipathSender> sender)
+{
+    Clock& clock = m_clocks.emplace_back();
+    clock.sender = sender;
+    clock.calendar = PeekPointer(m_calendar);
+    clock.slot = m_calendar->Add(&clock);
+    sender->SetClock([&clock](int64_t atNs) { clock.calendar->Set(clock.slot, atNs); });
+}
+
+void
+FastEngine::Clock::Fire(int64_t nowNs)
+{
+    calendar->Set(slot, sender->Tick(nowNs));
+}
+
+} // namespace ns3

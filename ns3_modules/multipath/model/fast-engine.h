@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef MULTIPATH_FAST_ENGINE_H
+#define MULTIPATH_FAST_ENGINE_H
+
+#include "fast-link.h"
+#include "multipath-engine.h"
+
+#include <deque>
+
+namespace ns3
+{
+
+/**
+ * Every packet and ACK on every link, as small descriptors, with the paper's TCP built in.
+ *
+ * It reads none of ns-3's TCP attributes. It is at its fastest when it is created before the
+ * program first uses the Simulator, because it can then install CalendarSimulatorImpl.
+ */
+class FastEngine : public MultipathEngine
+{
+  public:
+    static TypeId GetTypeId();
+
+    FastEngine();
+
+    Ptr<MultipathLink> AddNode(Ptr<SdnSwitch> forwarding,
+                               DataRate accessRate,
+                               Time accessDelay) override;
+    Ptr<MultipathLink> AddLink(uint32_t from,
+                               uint32_t to,
+                               DataRate rate,
+                               Time delay,
+                               uint32_t queueLimit) override;
+    Ptr<Subflow> AddSubflow(const FiveTuple& tuple, uint32_t receiveBufferBytes) override;
+    void AddSender(Ptr<MultipathSender> sender) override;
+
+  private:
+    struct Clock final : CalendarSource
+    {
+        Ptr<MultipathSender> sender;
+        EventCalendar* calendar;
+        uint32_t slot;
+
+        void Fire(int64_t nowNs) override;
+    };
+
+    Ptr<FastLink> MakeLink(SdnSwitch* next, DataRate rate, Time delay, uint32_t queueLimit);
+
+    Ptr<EventCalendar> m_calendar;
+    std::vector<Ptr<SdnSwitch>> m_switches;
+    std::vector<Ptr<FastLink>> m_uplinks;
+    std::deque<Clock> m_clocks;
+};
+
+} // namespace ns3
+
+#endif // MULTIPATH_FAST_ENGINE_H

@@ -1,0 +1,145 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "fast-link.h"
+
+#include "ns3/simulator.h"
+
+#include <ranges>
+
+namespace ns3
+{
+
+NS_OBJECT_ENSURE_REGISTERED(FastLink);
+
+TypeId
+FastLink::GetTypeId()
+{
+    static TypeId tid =
+        TypeId("ns3::FastLink").SetParent<MultipathLink>().SetGroupName("Multipath");
+    return tid;
+}
+
+void
+FastLink::Attach(EventCalendar* calendar, SdnSwitch* next)
+{
+    m_calendar = calendar;
+    m_next = next;
+    m_slot = calendar->Add(this);
+    m_delayNs = GetDelay().GetNanoSeconds();
+    for (uint32_t kind = 0; kind < FastPacket::KINDS; ++kind)
+    {
+        m_transmitNs[kind] =
+            GetRate().CalculateBytesTxTime(FastPacket::BYTES[kind]).GetNanoSeconds();
+    }
+}
+
+int64_t
+FastLink::StartNs(uint64_t index) const
+{
+    const FastPacket& packet = m_packets[index];
+    return packet.arrivalNs - m_delayNs - m_transmitNs[packet.kind];
+}
+
+bool
+FastLink::HoldsLongestQueue(int64_t nowNs) const
+{
+    // One look, instead of a count: does the packet that many places from the end still wait?
+    // One whose turn comes just now does, as ns-3 sees an arrival before the end of a transmission.
+    if (m_maxQueue == 0)
+    {
+        return m_busyUntilNs >= nowNs;
+    }
+    uint64_t oldest = m_packets.Tail() - m_maxQueue;
+    return (m_packets.Size() > m_maxQueue) & (StartNs(oldest) >= nowNs) &&
+           StartNs(oldest - 1) + m_transmitNs[m_packets[oldest - 1].kind] >= nowNs;
+}
+
+void
+FastLink::Send(FastPacket packet, int64_t nowNs)
+{
+    if (!m_up) [[unlikely]]
+    {
+        CountDrops(1);
+        return;
+    }
+    if (HoldsLongestQueue(nowNs)) [[unlikely]]
+    {
+        if (m_maxQueue == m_queueLimit)
+        {
+            CountDrops(1);
+            return;
+        }
+        ++m_maxQueue;
+    }
+    m_busyUntilNs = std::max(m_busyUntilNs, nowNs) + m_transmitNs[packet.kind];
+    packet.arrivalNs = m_busyUntilNs + m_delayNs;
+    m_acceptedBytes += FastPacket::BYTES[packet.kind];
+    if (m_packets.IsEmpty())
+    {
+        m_calendar->Set(m_slot, packet.arrivalNs);
+    }
+    m_packets.Push(packet);
+    __builtin_prefetch(&m_packets[m_packets.Tail() + 2], 1);
+    if (!m_queueTrace.IsEmpty()) [[unlikely]]
+    {
+        m_queueTrace(GetQueuePackets());
+    }
+}
+
+void
+FastLink::Fire(int64_t nowNs)
+{
+    uint64_t head = m_packets.Head();
+    FastPacket packet = m_packets[head];
+    m_packets.DropTo(head + 1);
+    m_calendar->Set(m_slot,
+                    m_packets.IsEmpty() ? EventCalendar::NEVER : m_packets[head + 1].arrivalNs);
+    __builtin_prefetch(&m_packets[head + 4]);
+    if (!m_next)
+    {
+        packet.to->Receive(packet, nowNs);
+    }
+    else if (MultipathLink* link = m_next->Forward(packet.to->GetIncomingTuple()))
+    {
+        static_cast<FastLink*>(link)->Send(packet, nowNs);
+    }
+}
+
+uint64_t
+FastLink::FirstWaiting() const
+{
+    int64_t nowNs = Simulator::Now().GetTimeStep();
+    auto indices = std::views::iota(m_packets.Head(), m_packets.Tail());
+    auto waiting =
+        std::ranges::partition_point(indices, [&](uint64_t i) { return StartNs(i) <= nowNs; });
+    return m_packets.Head() + (waiting - indices.begin());
+}
+
+uint32_t
+FastLink::GetQueuePackets() const
+{
+    return m_packets.Tail() - FirstWaiting();
+}
+
+uint64_t
+FastLink::GetQueueBytes() const
+{
+    uint64_t bytes = 0;
+    for (uint64_t i = FirstWaiting(); i < m_packets.Tail(); ++i)
+    {
+        bytes += FastPacket::BYTES[m_packets[i].kind];
+    }
+    return bytes;
+}
+
+uint32_t
+FastLink::Flush()
+{
+    uint32_t lost = m_packets.Size();
+    m_packets.DropTo(m_packets.Tail());
+    m_busyUntilNs = -1;
+    m_calendar->Set(m_slot, EventCalendar::NEVER);
+    return lost;
+}
+
+} // namespace ns3

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef MULTIPATH_FAST_LINK_H
+#define MULTIPATH_FAST_LINK_H
+
+#include "event-calendar.h"
+#include "fast-packet.h"
+#include "index-ring.h"
+#include "sdn-switch.h"
+
+namespace ns3
+{
+
+/**
+ * A link of the fast engine. A FIFO's departures are known on arrival, so queue and wire are one
+ * ring of packets in order of arrival at the far end, and a hop is one event.
+ */
+class FastLink final : public MultipathLink, public CalendarSource
+{
+  public:
+    static TypeId GetTypeId();
+
+    /// Lead to the switch @p next, or to a host if that is null. Call after Configure.
+    void Attach(EventCalendar* calendar, SdnSwitch* next);
+
+    void Send(FastPacket packet, int64_t nowNs);
+    void Fire(int64_t nowNs) override;
+
+    uint32_t GetQueuePackets() const override;
+
+  protected:
+    uint64_t GetQueueBytes() const override;
+    uint32_t Flush() override;
+
+  private:
+    int64_t StartNs(uint64_t index) const;
+    uint64_t FirstWaiting() const;
+    bool HoldsLongestQueue(int64_t nowNs) const;
+
+    IndexRing<FastPacket> m_packets;
+    int64_t m_busyUntilNs{-1};
+    int64_t m_delayNs{0};
+    int64_t m_transmitNs[FastPacket::KINDS]{};
+    EventCalendar* m_calendar{nullptr};
+    SdnSwitch* m_next{nullptr};
+    uint32_t m_slot{0};
+};
+
+} // namespace ns3
+
+#endif // MULTIPATH_FAST_LINK_H

@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef MULTIPATH_FLOW_STATISTICS_H
+#define MULTIPATH_FLOW_STATISTICS_H
+
+#include "ns3/nstime.h"
+
+#include <vector>
+
+namespace ns3
+{
+
+/// Count and delay of a flow's packets, in memory that does not grow with their number.
+class FlowStatistics
+{
+  public:
+    void Add(int64_t delayNs);
+
+    uint64_t GetPackets() const;
+    double GetDelaySumMs() const;
+    /// NaN without packets.
+    double GetMeanDelayMs() const;
+    /// Within 0.4%, from a logarithmic histogram. NaN without packets.
+    double GetDelayQuantileMs(double quantile) const;
+
+  private:
+    uint64_t m_packets{0};
+    double m_delaySumNs{0};
+    uint32_t m_firstBin{0};
+    std::vector<uint64_t> m_bins;
+};
+
+} // namespace ns3
+
+#endif // MULTIPATH_FLOW_STATISTICS_H

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef MULTIPATH_ENGINE_H
+#define MULTIPATH_ENGINE_H
+
+#include "five-tuple.h"
+#include "multipath-sender.h"
+#include "sdn-switch.h"
+
+#include <string>
+
+namespace ns3
+{
+
+/// What moves the packets. MultipathHelper builds a scenario through this interface.
+class MultipathEngine : public Object
+{
+  public:
+    static TypeId GetTypeId();
+
+    /// The address of the host at the n-th switch.
+    static uint32_t HostAddress(uint32_t node);
+    static uint32_t HostIndex(uint32_t address);
+
+    /// Add the next switch with its host, and return the link from the switch to the host.
+    virtual Ptr<MultipathLink> AddNode(Ptr<SdnSwitch> forwarding,
+                                       DataRate accessRate,
+                                       Time accessDelay) = 0;
+    virtual Ptr<MultipathLink> AddLink(uint32_t from,
+                                       uint32_t to,
+                                       DataRate rate,
+                                       Time delay,
+                                       uint32_t queueLimit) = 0;
+    /// A TCP connection or UDP stream whose data carries @p tuple.
+    virtual Ptr<Subflow> AddSubflow(const FiveTuple& tuple, uint32_t receiveBufferBytes) = 0;
+    /// Call the sender's Tick when it is due.
+    virtual void AddSender(Ptr<MultipathSender> sender) = 0;
+    /// Write the frames that enter @p link to a pcap file.
+    virtual void EnablePcap(Ptr<MultipathLink> link, const std::string& filename);
+};
+
+} // namespace ns3
+
+#endif // MULTIPATH_ENGINE_H

@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "multipath-receiver.h"
+
+#include "ns3/abort.h"
+#include "ns3/boolean.h"
+
+#include <utility>
+
+namespace ns3
+{
+
+NS_OBJECT_ENSURE_REGISTERED(MultipathReceiver);
+
+TypeId
+MultipathReceiver::GetTypeId()
+{
+    static TypeId tid =
+        TypeId("ns3::MultipathReceiver")
+            .SetParent<Object>()
+            .SetGroupName("Multipath")
+            .AddConstructor<MultipathReceiver>()
+            .AddAttribute("InOrder",
+                          "Hold a packet until all before it have come. Off for UDP.",
+                          BooleanValue(true),
+                          MakeBooleanAccessor(&MultipathReceiver::m_inOrder),
+                          MakeBooleanChecker())
+            .AddTraceSource("Rx",
+                            "A packet reaches the application: its sequence number and delay.",
+                            MakeTraceSourceAccessor(&MultipathReceiver::m_rxTrace),
+                            "ns3::MultipathReceiver::RxCallback")
+            .AddTraceSource("ReorderBuffer",
+                            "Packets that wait for an earlier one, at each change.",
+                            MakeTraceSourceAccessor(&MultipathReceiver::m_reorderTrace),
+                            "ns3::MultipathReceiver::ReorderBufferCallback");
+    return tid;
+}
+
+void
+MultipathReceiver::Receive(DataUnit unit, int64_t nowNs)
+{
+    if (!m_inOrder)
+    {
+        Deliver(unit, nowNs);
+    }
+    else if (m_sentNs.IsEmpty() && unit.sequence == m_sentNs.Head())
+    {
+        m_sentNs.Push(HOLE);
+        m_sentNs.DropTo(unit.sequence + 1);
+        Deliver(unit, nowNs);
+    }
+    else
+    {
+        Reorder(unit, nowNs);
+    }
+}
+
+void
+MultipathReceiver::Reorder(DataUnit unit, int64_t nowNs)
+{
+    while (m_sentNs.Tail() <= unit.sequence)
+    {
+        m_sentNs.Push(HOLE);
+    }
+    // Data that is sent again after a failure may have arrived the first time too.
+    if (unit.sequence < m_sentNs.Head() || m_sentNs[unit.sequence] != HOLE)
+    {
+        return;
+    }
+    m_sentNs[unit.sequence] = unit.sentNs;
+    ++m_held;
+    for (uint64_t next = m_sentNs.Head(); next < m_sentNs.Tail() && m_sentNs[next] != HOLE; ++next)
+    {
+        m_sentNs.DropTo(next + 1);
+        --m_held;
+        Deliver({next, m_sentNs[next]}, nowNs);
+    }
+    m_reorderTrace(m_held);
+}
+
+void
+MultipathReceiver::Deliver(DataUnit unit, int64_t nowNs)
+{
+    m_statistics.Add(nowNs - unit.sentNs);
+    if (!m_rxTrace.IsEmpty()) [[unlikely]]
+    {
+        m_rxTrace(unit.sequence, NanoSeconds(nowNs - unit.sentNs));
+    }
+}
+
+const FlowStatistics&
+MultipathReceiver::GetStatistics() const
+{
+    return m_statistics;
+}
+
+void
+MultipathReceiver::StartMeasuring()
+{
+    m_warmup = std::exchange(m_statistics, {});
+}
+
+uint64_t
+MultipathReceiver::GetDeliveredPackets() const
+{
+    return m_warmup.GetPackets() + m_statistics.GetPackets();
+}
+
+double
+MultipathReceiver::GetDelaySumMs() const
+{
+    return m_warmup.GetDelaySumMs() + m_statistics.GetDelaySumMs();
+}
+
+uint32_t
+MultipathReceiver::GetReorderPackets() const
+{
+    return m_held;
+}
+
+} // namespace ns3

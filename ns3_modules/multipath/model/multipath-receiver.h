@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef MULTIPATH_RECEIVER_H
+#define MULTIPATH_RECEIVER_H
+
+#include "flow-statistics.h"
+#include "index-ring.h"
+
+#include "ns3/object.h"
+#include "ns3/traced-callback.h"
+
+namespace ns3
+{
+
+/// One packet's worth of a flow's data.
+struct DataUnit
+{
+    uint64_t sequence; ///< Its place in the flow
+    int64_t sentNs;    ///< When a socket first accepted it
+};
+
+/// The receiving end of a flow: merges its sub-flows through an unlimited reorder buffer.
+class MultipathReceiver : public Object
+{
+  public:
+    static TypeId GetTypeId();
+
+    void Receive(DataUnit unit, int64_t nowNs);
+
+    /// Packets delivered since the measurement began.
+    const FlowStatistics& GetStatistics() const;
+    void StartMeasuring();
+
+    /// Packets delivered since time zero, and the sum of their delays.
+    uint64_t GetDeliveredPackets() const;
+    double GetDelaySumMs() const;
+    /// Packets that wait for an earlier one.
+    uint32_t GetReorderPackets() const;
+
+    using RxCallback = void (*)(uint64_t sequence, Time delay);
+    using ReorderBufferCallback = void (*)(uint32_t packets);
+
+  private:
+    static constexpr int64_t HOLE = -1;
+
+    void Deliver(DataUnit unit, int64_t nowNs);
+    void Reorder(DataUnit unit, int64_t nowNs);
+
+    bool m_inOrder{true};
+    uint32_t m_held{0};
+    IndexRing<int64_t> m_sentNs; ///< By sequence number, from the next one due
+    FlowStatistics m_statistics;
+    FlowStatistics m_warmup;
+    TracedCallback<uint64_t, Time> m_rxTrace;
+    TracedCallback<uint32_t> m_reorderTrace;
+};
+
+} // namespace ns3
+
+#endif // MULTIPATH_RECEIVER_H

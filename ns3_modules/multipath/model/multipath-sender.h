@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef MULTIPATH_SENDER_H
+#define MULTIPATH_SENDER_H
+
+#include "subflow-scheduler.h"
+
+#include <functional>
+#include <map>
+
+namespace ns3
+{
+
+/// The sending end of a flow: ticks at the sum of its sub-flows' rates, one packet a tick.
+class MultipathSender : public Object
+{
+  public:
+    static constexpr int64_t NEVER = INT64_MAX;
+
+    static TypeId GetTypeId();
+
+    void AddSubflow(Ptr<Subflow> subflow);
+    Ptr<SubflowScheduler> GetScheduler() const;
+
+    /// For the engine: @p rearm asks for the next Tick at another time, or NEVER.
+    void SetClock(std::function<void(int64_t)> rearm);
+    /// For the engine: send if there is room, and return the time of the next tick.
+    int64_t Tick(int64_t nowNs);
+
+    /// Take notice of the sub-flows' present rates.
+    void Refresh();
+    /// Give up @p subflow. What it left unacknowledged goes out again, before any new data.
+    void Abandon(Ptr<Subflow> subflow);
+    /// Make no more new data.
+    void Stop();
+
+    /// New packets that a socket has accepted; those sent again are not counted twice.
+    uint64_t GetSentPackets() const;
+
+    using TxCallback = void (*)(uint64_t sequence);
+
+  protected:
+    void DoDispose() override;
+
+  private:
+    int64_t NextTickNs() const;
+
+    SubflowScheduler::Subflows m_live;
+    uint64_t m_nextSequence{0};
+    int64_t m_originNs{0}; ///< Ticks count from here, so that rounding does not add up
+    int64_t m_ticks{0};
+    double m_intervalNs{0};
+    int64_t m_lastTickNs{-1};
+    bool m_stopped{false};
+    std::map<uint64_t, int64_t> m_stranded; ///< Send time by sequence number
+    Ptr<SubflowScheduler> m_scheduler;
+    TracedCallback<uint64_t> m_txTrace;
+    SubflowScheduler::Subflows m_subflows;
+    std::function<void(int64_t)> m_rearm;
+};
+
+} // namespace ns3
+
+#endif // MULTIPATH_SENDER_H

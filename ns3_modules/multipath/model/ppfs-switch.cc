@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ppfs-switch.h"
+
+#include "weighted-choice.h"
+
+namespace ns3
+{
+
+NS_OBJECT_ENSURE_REGISTERED(PpfsSwitch);
+
+TypeId
+PpfsSwitch::GetTypeId()
+{
+    static TypeId tid = TypeId("ns3::PpfsSwitch")
+                            .SetParent<SdnSwitch>()
+                            .SetGroupName("Multipath")
+                            .AddConstructor<PpfsSwitch>();
+    return tid;
+}
+
+int64_t
+PpfsSwitch::AssignStreams(int64_t stream)
+{
+    m_draw->SetStream(stream);
+    return 1;
+}
+
+uint32_t
+PpfsSwitch::Choose(const FiveTuple&, const std::vector<NextHop>& hops)
+{
+    return WeightedChoice(hops.size(), m_draw->GetValue(), [&](uint32_t i) {
+        return hops[i].weight;
+    });
+}
+
+} // namespace ns3

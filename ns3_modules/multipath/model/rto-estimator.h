@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef MULTIPATH_RTO_ESTIMATOR_H
+#define MULTIPATH_RTO_ESTIMATOR_H
+
+#include <algorithm>
+#include <cstdint>
+#include <cstdlib>
+
+namespace ns3
+{
+
+/// Round-trip time and retransmission timeout, after RFC 6298.
+class RtoEstimator
+{
+  public:
+    static constexpr int64_t MILLISECOND = 1'000'000;
+    static constexpr int64_t SECOND = 1'000'000'000;
+
+    /// TCP's timestamp clock.
+    static uint32_t StampMs(int64_t nowNs)
+    {
+        return nowNs / MILLISECOND;
+    }
+
+    /// How long to wait for an answer to a SYN that has gone unanswered @p tries times.
+    static int64_t HandshakeTimeoutNs(uint32_t tries)
+    {
+        return 3 * SECOND << tries;
+    }
+
+    void Measure(uint32_t echoMs, int64_t nowNs)
+    {
+        int64_t rttNs = std::max<int64_t>((StampMs(nowNs) - echoMs) * MILLISECOND, 1000);
+        if (m_smoothedNs == 0) [[unlikely]]
+        {
+            m_smoothedNs = rttNs;
+            m_variationNs = rttNs / 2;
+            return;
+        }
+        m_variationNs = (3 * m_variationNs + std::abs(rttNs - m_smoothedNs)) >> 2;
+        m_smoothedNs = (7 * m_smoothedNs + rttNs) >> 3;
+    }
+
+    /// Derive the timeout from the estimates again, which ends any back-off.
+    void Settle()
+    {
+        m_timeoutNs = std::max(m_smoothedNs + std::max(MILLISECOND, 4 * m_variationNs), SECOND);
+    }
+
+    void BackOff()
+    {
+        m_timeoutNs = std::min(2 * m_timeoutNs, 60 * SECOND);
+    }
+
+    int64_t TimeoutNs() const
+    {
+        return m_timeoutNs;
+    }
+
+    int64_t SmoothedNs() const
+    {
+        return m_smoothedNs;
+    }
+
+  private:
+    int64_t m_smoothedNs{0};
+    int64_t m_variationNs{0};
+    int64_t m_timeoutNs{SECOND};
+};
+
+} // namespace ns3
+
+#endif // MULTIPATH_RTO_ESTIMATOR_H

@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef MULTIPATH_SDN_SWITCH_H
+#define MULTIPATH_SDN_SWITCH_H
+
+#include "flow-table.h"
+#include "multipath-link.h"
+
+#include "ns3/object.h"
+#include "ns3/traced-callback.h"
+
+namespace ns3
+{
+
+/**
+ * Forwards by exact match on the five-tuple, in either engine.
+ *
+ * An entry with several next hops needs a subclass that overrides Choose, such as PpfsSwitch.
+ */
+class SdnSwitch : public Object
+{
+  public:
+    static TypeId GetTypeId();
+
+    void SetEntry(const FiveTuple& tuple, const std::vector<NextHop>& hops);
+
+    /// The link for a packet, or null, counted as a miss, when the table has no entry.
+    MultipathLink* Forward(const FiveTuple& tuple)
+    {
+        const FlowTable::Entry& entry = m_table.Find(tuple);
+        return entry.onlyLink ? entry.onlyLink : Decide(tuple, entry);
+    }
+
+    uint64_t GetMisses() const;
+
+    /// Fix the random streams from @p stream on, and return how many are used.
+    virtual int64_t AssignStreams(int64_t stream);
+
+    using TableMissCallback = void (*)(const FiveTuple& tuple);
+
+  protected:
+    /// The forwarding decision: an index into @p hops, of which there are two or more.
+    virtual uint32_t Choose(const FiveTuple& tuple, const std::vector<NextHop>& hops);
+
+  private:
+    MultipathLink* Decide(const FiveTuple& tuple, const FlowTable::Entry& entry);
+
+    FlowTable m_table;
+    uint64_t m_misses{0};
+    bool m_abortOnMiss{false};
+    TracedCallback<const FiveTuple&> m_missTrace;
+};
+
+} // namespace ns3
+
+#endif // MULTIPATH_SDN_SWITCH_H

@@ -1,0 +1,216 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "stock-engine.h"
+
+#include "stock-tcp-subflow.h"
+#include "stock-udp-subflow.h"
+#include "wire-format.h"
+
+#include "ns3/boolean.h"
+#include "ns3/config.h"
+#include "ns3/internet-stack-helper.h"
+#include "ns3/ipv4-static-routing-helper.h"
+#include "ns3/point-to-point-helper.h"
+#include "ns3/simulator.h"
+#include "ns3/string.h"
+
+namespace ns3
+{
+
+namespace
+{
+void
+SetDefaultUnlessSet(const std::string& type, const std::string& name, const std::string& value)
+{
+    TypeId::AttributeInformation info;
+    TypeId::LookupByName(type).LookupAttributeByName(name, &info);
+    if (info.initialValue == info.originalInitialValue)
+    {
+        Config::SetDefault(type + "::" + name, StringValue(value));
+    }
+}
+
+void
+UsePaperTcp()
+{
+    // ns-3.29's defaults, which the paper ran on.
+    SetDefaultUnlessSet("ns3::TcpL4Protocol", "SocketType", "ns3::TcpNewReno");
+    SetDefaultUnlessSet("ns3::TcpL4Protocol", "RecoveryType", "ns3::TcpClassicRecovery");
+    SetDefaultUnlessSet("ns3::TcpSocket", "InitialCwnd", "1");
+    SetDefaultUnlessSet("ns3::TcpSocketBase", "Sack", "false");
+    // Without loss, slow start would go on until the 32-bit window wrapped.
+    SetDefaultUnlessSet("ns3::TcpSocket",
+                        "InitialSlowStartThreshold",
+                        std::to_string(wire::MAX_WINDOW));
+    // A connection outlasts any outage.
+    SetDefaultUnlessSet("ns3::TcpSocket", "ConnCount", "20");
+    SetDefaultUnlessSet("ns3::TcpSocket", "DataRetries", "1000000");
+}
+
+NetDeviceContainer
+Wire(Ptr<Node> from, Ptr<Node> to, DataRate rate, Time delay)
+{
+    PointToPointHelper helper;
+    helper.SetDeviceAttribute("DataRate", DataRateValue(rate));
+    helper.SetChannelAttribute("Delay", TimeValue(delay));
+    helper.SetQueue("ns3::DropTailQueue",
+                    "MaxSize",
+                    QueueSizeValue(QueueSize(PACKETS, MultipathLink::UNLIMITED)));
+    helper.DisableFlowControl();
+    return helper.Install(from, to);
+}
+
+Ptr<StockLink>
+LinkFrom(Ptr<NetDevice> device, DataRate rate, Time delay, uint32_t queueLimit)
+{
+    auto link = CreateObject<StockLink>();
+    link->Configure(rate, delay, queueLimit);
+    link->Attach(DynamicCast<PointToPointNetDevice>(device));
+    return link;
+}
+
+FiveTuple
+ReadTuple(const Packet& packet)
+{
+    // ns-3 writes no IP options, so the ports follow the first 20 bytes.
+    uint8_t b[24];
+    packet.CopyData(b, sizeof(b));
+    auto u16 = [&b](int at) { return static_cast<uint16_t>(b[at] << 8 | b[at + 1]); };
+    auto u32 = [&u16](int at) { return uint32_t{u16(at)} << 16 | u16(at + 2); };
+    return {u32(12), u32(16), u16(20), u16(22), b[9]};
+}
+
+/// Hand what @p port receives to the switch. @p incoming is null for the host's link.
+void
+Listen(Ptr<NetDevice> port, SdnSwitch* forwarding, StockLink* incoming)
+{
+    port->SetReceiveCallback(
+        [forwarding, incoming](Ptr<NetDevice>, Ptr<const Packet> packet, uint16_t, const Address&) {
+            if (!incoming || incoming->Arrive())
+            {
+                if (MultipathLink* next = forwarding->Forward(ReadTuple(*packet)))
+                {
+                    static_cast<StockLink*>(next)->Send(packet->Copy());
+                }
+            }
+            return true;
+        });
+}
+} // namespace
+
+NS_OBJECT_ENSURE_REGISTERED(StockEngine);
+
+TypeId
+StockEngine::GetTypeId()
+{
+    static TypeId tid = TypeId("ns3::StockEngine")
+                            .SetParent<MultipathEngine>()
+                            .SetGroupName("Multipath")
+                            .AddConstructor<StockEngine>()
+                            .AddAttribute("Tuned",
+                                          "Use the short cuts that leave every result as it is.",
+                                          BooleanValue(true),
+                                          MakeBooleanAccessor(&StockEngine::m_tuned),
+                                          MakeBooleanChecker());
+    return tid;
+}
+
+void
+StockEngine::NotifyConstructionCompleted()
+{
+    UsePaperTcp();
+    if (m_tuned)
+    {
+        Simulator::SetScheduler(ObjectFactory("ns3::PriorityQueueScheduler"));
+    }
+}
+
+Ptr<MultipathLink>
+StockEngine::AddNode(Ptr<SdnSwitch> forwarding, DataRate accessRate, Time accessDelay)
+{
+    Site site{CreateObject<Node>(), CreateObject<Node>(), forwarding};
+    NetDeviceContainer devices = Wire(site.host, site.node, accessRate, accessDelay);
+    Listen(devices.Get(1), PeekPointer(forwarding), nullptr);
+
+    Ipv4StaticRoutingHelper routing;
+    InternetStackHelper stack;
+    stack.SetIpv6StackInstall(false);
+    stack.SetRoutingHelper(routing);
+    stack.Install(site.host);
+
+    // By hand, because Ipv4AddressHelper adds a queue disc that drops.
+    auto ipv4 = site.host->GetObject<Ipv4>();
+    uint32_t interface = ipv4->AddInterface(devices.Get(0));
+    ipv4->AddAddress(interface,
+                     Ipv4InterfaceAddress(Ipv4Address(HostAddress(m_sites.size())), "255.0.0.0"));
+    ipv4->SetUp(interface);
+
+    m_sites.push_back(site);
+    return LinkFrom(devices.Get(1), accessRate, accessDelay, MultipathLink::UNLIMITED);
+}
+
+Ptr<MultipathLink>
+StockEngine::AddLink(uint32_t from, uint32_t to, DataRate rate, Time delay, uint32_t queueLimit)
+{
+    // A channel has one delay, so each direction gets a channel of its own.
+    NetDeviceContainer devices = Wire(m_sites[from].node, m_sites[to].node, rate, delay);
+    Ptr<StockLink> link = LinkFrom(devices.Get(0), rate, delay, queueLimit);
+    Listen(devices.Get(1), PeekPointer(m_sites[to].forwarding), PeekPointer(link));
+    return link;
+}
+
+Ptr<Subflow>
+StockEngine::AddSubflow(const FiveTuple& tuple, uint32_t receiveBufferBytes)
+{
+    Ptr<Node> source = m_sites[HostIndex(tuple.source)].host;
+    Ptr<Node> target = m_sites[HostIndex(tuple.destination)].host;
+    if (tuple.protocol == FiveTuple::UDP)
+    {
+        return CreateObject<StockUdpSubflow>(source, target, tuple);
+    }
+    return CreateObject<StockTcpSubflow>(source, target, tuple, receiveBufferBytes, m_tuned);
+}
+
+void
+StockEngine::AddSender(Ptr<MultipathSender> sender)
+{
+    Clock& clock = m_clocks.emplace_back(Clock{sender, {}});
+    sender->SetClock([&clock](int64_t atNs) {
+        clock.event.Cancel();
+        clock.Arm(atNs);
+    });
+}
+
+void
+StockEngine::Clock::Arm(int64_t atNs)
+{
+    if (atNs != MultipathSender::NEVER)
+    {
+        event = Simulator::Schedule(TimeStep(atNs) - Simulator::Now(), &Clock::Fire, this);
+    }
+}
+
+void
+StockEngine::Clock::Fire()
+{
+    Arm(sender->Tick(Simulator::Now().GetTimeStep()));
+}
+
+void
+StockEngine::EnablePcap(Ptr<MultipathLink> link, const std::string& filename)
+{
+    PointToPointHelper().EnablePcap(filename,
+                                    DynamicCast<StockLink>(link)->GetDevice(),
+                                    false,
+                                    true);
+}
+
+void
+StockEngine::DoDispose()
+{
+    m_sites.clear();
+    m_clocks.clear();
+    MultipathEngine::DoDispose();
+}
+
+} // namespace ns3

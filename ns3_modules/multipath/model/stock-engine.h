@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef MULTIPATH_STOCK_ENGINE_H
+#define MULTIPATH_STOCK_ENGINE_H
+
+#include "multipath-engine.h"
+#include "stock-link.h"
+
+#include "ns3/event-id.h"
+#include "ns3/node.h"
+
+#include <deque>
+
+namespace ns3
+{
+
+/**
+ * The reference engine: real packets on ns-3's TCP/IP and point-to-point devices.
+ *
+ * Creating one makes the paper's TCP settings the defaults, except those that the program has
+ * set itself.
+ */
+class StockEngine : public MultipathEngine
+{
+  public:
+    static TypeId GetTypeId();
+
+    Ptr<MultipathLink> AddNode(Ptr<SdnSwitch> forwarding,
+                               DataRate accessRate,
+                               Time accessDelay) override;
+    Ptr<MultipathLink> AddLink(uint32_t from,
+                               uint32_t to,
+                               DataRate rate,
+                               Time delay,
+                               uint32_t queueLimit) override;
+    Ptr<Subflow> AddSubflow(const FiveTuple& tuple, uint32_t receiveBufferBytes) override;
+    void AddSender(Ptr<MultipathSender> sender) override;
+    void EnablePcap(Ptr<MultipathLink> link, const std::string& filename) override;
+
+  protected:
+    void NotifyConstructionCompleted() override;
+    void DoDispose() override;
+
+  private:
+    struct Site
+    {
+        Ptr<Node> host;
+        Ptr<Node> node;
+        Ptr<SdnSwitch> forwarding;
+    };
+
+    struct Clock
+    {
+        Ptr<MultipathSender> sender;
+        EventId event;
+
+        void Arm(int64_t atNs);
+        void Fire();
+    };
+
+    bool m_tuned{true};
+    std::vector<Site> m_sites;
+    std::deque<Clock> m_clocks;
+};
+
+} // namespace ns3
+
+#endif // MULTIPATH_STOCK_ENGINE_H

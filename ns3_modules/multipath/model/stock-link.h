@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef MULTIPATH_STOCK_LINK_H
+#define MULTIPATH_STOCK_LINK_H
+
+#include "multipath-link.h"
+
+#include "ns3/node.h"
+#include "ns3/point-to-point-net-device.h"
+#include "ns3/queue.h"
+
+namespace ns3
+{
+
+/// One direction of a link on ns-3's point-to-point devices, as a switch sees it.
+class StockLink : public MultipathLink
+{
+  public:
+    static TypeId GetTypeId();
+
+    /// Send through @p device.
+    void Attach(Ptr<PointToPointNetDevice> device);
+    Ptr<PointToPointNetDevice> GetDevice() const;
+
+    void Send(Ptr<Packet> packet);
+    /// Note an arrival at the far end. False if a failure took the packet on the way.
+    bool Arrive();
+
+    uint32_t GetQueuePackets() const override;
+
+  protected:
+    uint64_t GetQueueBytes() const override;
+    uint32_t Flush() override;
+    void DoDispose() override;
+
+  private:
+    Ptr<PointToPointNetDevice> m_device;
+    Ptr<Queue<Packet>> m_queue;
+    Address m_peer;
+    uint32_t m_underway{0};
+    uint32_t m_doomed{0}; ///< The next arrivals, which were in flight at a failure
+};
+
+} // namespace ns3
+
+#endif // MULTIPATH_STOCK_LINK_H

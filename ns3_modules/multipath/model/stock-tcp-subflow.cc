@@ -1,0 +1,146 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "stock-tcp-subflow.h"
+
+#include "wire-format.h"
+
+#include "ns3/abort.h"
+#include "ns3/inet-socket-address.h"
+#include "ns3/simulator.h"
+#include "ns3/tcp-socket-factory.h"
+#include "ns3/tcp-tx-buffer.h"
+#include "ns3/uinteger.h"
+
+#include <endian.h>
+
+namespace ns3
+{
+
+NS_OBJECT_ENSURE_REGISTERED(StockTcpSubflow);
+
+TypeId
+StockTcpSubflow::GetTypeId()
+{
+    static TypeId tid =
+        TypeId("ns3::StockTcpSubflow").SetParent<Subflow>().SetGroupName("Multipath");
+    return tid;
+}
+
+StockTcpSubflow::StockTcpSubflow(Ptr<Node> source,
+                                 Ptr<Node> target,
+                                 const FiveTuple& tuple,
+                                 uint32_t receiveBufferBytes,
+                                 bool tuned)
+    : m_tuple(tuple),
+      m_socket(SubflowTcpSocket::CreateOn(source, tuned)),
+      m_listener(Socket::CreateSocket(target, TcpSocketFactory::GetTypeId()))
+{
+    m_listener->SetAttribute("RcvBufSize", UintegerValue(receiveBufferBytes));
+    m_listener->Bind(InetSocketAddress(Ipv4Address::GetAny(), tuple.destinationPort));
+    m_listener->Listen();
+    m_listener->SetAcceptCallback(MakeNullCallback<bool, Ptr<Socket>, const Address&>(),
+                                  MakeCallback(&StockTcpSubflow::Accept, this));
+
+    // HasRoom enforces the send buffer, since ns-3's own cannot shrink below what it holds.
+    m_socket->SetAttribute("SndBufSize", UintegerValue(wire::MAX_WINDOW + wire::SEGMENT));
+    m_socket->Bind(InetSocketAddress(Ipv4Address::GetAny(), tuple.sourcePort));
+    m_socket->SetSendCallback(MakeCallback(&StockTcpSubflow::ReleaseAcknowledged, this));
+    m_socket->TraceConnectWithoutContext("CongestionWindow",
+                                         MakeCallback(&StockTcpSubflow::TraceWindow, this));
+    m_socket->TraceConnectWithoutContext("Retransmission",
+                                         MakeCallback(&StockTcpSubflow::CountRetransmission, this));
+}
+
+Time
+StockTcpSubflow::GetSmoothedRtt() const
+{
+    return m_socket->GetSmoothedRtt();
+}
+
+void
+StockTcpSubflow::DoOpen()
+{
+    m_socket->Connect(InetSocketAddress(Ipv4Address(m_tuple.destination), m_tuple.destinationPort));
+}
+
+void
+StockTcpSubflow::DoSend(DataUnit unit, int64_t)
+{
+    uint8_t payload[wire::SEGMENT]{};
+    uint64_t number = htobe64(unit.sequence);
+    std::memcpy(payload, &number, sizeof(number));
+    m_unacknowledged.Push(unit);
+    int accepted = m_socket->Send(Create<Packet>(payload, wire::SEGMENT), 0);
+    NS_ABORT_MSG_IF(accepted < 0,
+                    "TCP gave up a connection (error " << m_socket->GetErrno() << ")");
+}
+
+void
+StockTcpSubflow::DoAbandon()
+{
+    m_socket->Silence();
+}
+
+void
+StockTcpSubflow::Accept(Ptr<Socket> socket, const Address&)
+{
+    socket->SetRecvCallback(MakeCallback(&StockTcpSubflow::Read, this));
+}
+
+void
+StockTcpSubflow::Read(Ptr<Socket> socket)
+{
+    // TCP is a byte stream, so a unit may come in pieces.
+    while (socket->GetRxAvailable() > 0)
+    {
+        Ptr<Packet> piece = socket->Recv(wire::SEGMENT - m_unitBytes, 0);
+        if (m_unitBytes < sizeof(m_unitNumber))
+        {
+            piece->CopyData(m_unitNumber + m_unitBytes, sizeof(m_unitNumber) - m_unitBytes);
+        }
+        m_unitBytes += piece->GetSize();
+        if (m_unitBytes == wire::SEGMENT)
+        {
+            m_unitBytes = 0;
+            uint64_t number;
+            std::memcpy(&number, m_unitNumber, sizeof(number));
+            DataUnit unit = m_unacknowledged[m_delivered++];
+            NS_ABORT_MSG_IF(be64toh(number) != unit.sequence,
+                            "TCP delivered other bytes than were sent");
+            m_receiver->Receive(unit, Simulator::Now().GetTimeStep());
+        }
+    }
+}
+
+void
+StockTcpSubflow::ReleaseAcknowledged(Ptr<Socket>, uint32_t)
+{
+    uint32_t held = (m_socket->GetTxBuffer()->Size() + wire::SEGMENT - 1) / wire::SEGMENT;
+    m_unacknowledged.DropTo(m_unacknowledged.Tail() - held);
+}
+
+void
+StockTcpSubflow::TraceWindow(uint32_t, uint32_t after)
+{
+    m_congestionWindow = after;
+}
+
+void
+StockTcpSubflow::CountRetransmission(Ptr<const Packet>,
+                                     const TcpHeader&,
+                                     const Address&,
+                                     const Address&,
+                                     Ptr<const TcpSocketBase>)
+{
+    ++m_retransmissions;
+}
+
+void
+StockTcpSubflow::DoDispose()
+{
+    m_socket = nullptr;
+    m_listener = nullptr;
+    Subflow::DoDispose();
+}
+
+} // namespace ns3

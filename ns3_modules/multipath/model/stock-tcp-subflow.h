@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef MULTIPATH_STOCK_TCP_SUBFLOW_H
+#define MULTIPATH_STOCK_TCP_SUBFLOW_H
+
+#include "five-tuple.h"
+#include "subflow-tcp-socket.h"
+#include "subflow.h"
+
+namespace ns3
+{
+
+/// A connection on ns-3's own TCP. Each segment starts with its sequence number in the flow.
+class StockTcpSubflow : public Subflow
+{
+  public:
+    static TypeId GetTypeId();
+
+    StockTcpSubflow(Ptr<Node> source,
+                    Ptr<Node> target,
+                    const FiveTuple& tuple,
+                    uint32_t receiveBufferBytes,
+                    bool tuned);
+
+    Time GetSmoothedRtt() const override;
+
+  protected:
+    void DoOpen() override;
+    void DoSend(DataUnit unit, int64_t nowNs) override;
+    void DoAbandon() override;
+    void DoDispose() override;
+
+  private:
+    void Accept(Ptr<Socket> socket, const Address& from);
+    void Read(Ptr<Socket> socket);
+    void ReleaseAcknowledged(Ptr<Socket> socket, uint32_t available);
+    void TraceWindow(uint32_t before, uint32_t after);
+    void CountRetransmission(Ptr<const Packet>,
+                             const TcpHeader&,
+                             const Address&,
+                             const Address&,
+                             Ptr<const TcpSocketBase>);
+
+    FiveTuple m_tuple;
+    Ptr<SubflowTcpSocket> m_socket;
+    Ptr<Socket> m_listener;
+    uint64_t m_delivered{0};
+    uint32_t m_unitBytes{0}; ///< Bytes read of the unit that is coming in
+    uint8_t m_unitNumber[8]{};
+};
+
+} // namespace ns3
+
+#endif // MULTIPATH_STOCK_TCP_SUBFLOW_H

@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "subflow-tcp-socket.h"
+
+#include "ns3/node.h"
+#include "ns3/object-factory.h"
+#include "ns3/rtt-estimator.h"
+#include "ns3/tcp-congestion-ops.h"
+#include "ns3/tcp-l4-protocol.h"
+#include "ns3/tcp-recovery-ops.h"
+#include "ns3/tcp-tx-buffer.h"
+
+namespace ns3
+{
+
+namespace
+{
+template <typename T>
+Ptr<T>
+CreateConfigured(Ptr<TcpL4Protocol> tcp, const std::string& attribute)
+{
+    TypeIdValue type;
+    tcp->GetAttribute(attribute, type);
+    return ObjectFactory(type.Get().GetName()).Create<T>();
+}
+} // namespace
+
+NS_OBJECT_ENSURE_REGISTERED(SubflowTcpSocket);
+
+TypeId
+SubflowTcpSocket::GetTypeId()
+{
+    static TypeId tid =
+        TypeId("ns3::SubflowTcpSocket").SetParent<TcpSocketBase>().SetGroupName("Multipath");
+    return tid;
+}
+
+Ptr<SubflowTcpSocket>
+SubflowTcpSocket::CreateOn(Ptr<Node> node, bool skipLossScan)
+{
+    auto tcp = node->GetObject<TcpL4Protocol>();
+    auto socket = CreateObject<SubflowTcpSocket>();
+    socket->m_skipLossScan = skipLossScan;
+    socket->SetNode(node);
+    socket->SetTcp(tcp);
+    socket->SetRtt(CreateConfigured<RttEstimator>(tcp, "RttEstimatorType"));
+    socket->SetCongestionControlAlgorithm(CreateConfigured<TcpCongestionOps>(tcp, "SocketType"));
+    socket->SetRecoveryAlgorithm(CreateConfigured<TcpRecoveryOps>(tcp, "RecoveryType"));
+    return socket;
+}
+
+void
+SubflowTcpSocket::Silence()
+{
+    m_silent = true;
+    CancelAllTimers();
+}
+
+Time
+SubflowTcpSocket::GetSmoothedRtt() const
+{
+    return m_tcb->m_srtt;
+}
+
+int
+SubflowTcpSocket::Send(Ptr<Packet> packet, uint32_t flags)
+{
+    m_writing = true;
+    int result = TcpSocketBase::Send(packet, flags);
+    m_writing = false;
+    return result;
+}
+
+void
+SubflowTcpSocket::DoForwardUp(Ptr<Packet> packet, const Address& from, const Address& to)
+{
+    if (!m_silent)
+    {
+        TcpSocketBase::DoForwardUp(packet, from, to);
+    }
+}
+
+bool
+SubflowTcpSocket::CanSkipLossScan() const
+{
+    bool sackRecovery = m_sackEnabled && m_tcb->m_congState == TcpSocketState::CA_RECOVERY;
+    return m_skipLossScan && m_state == ESTABLISHED && m_txBuffer->GetLost() == 0 &&
+           !sackRecovery && !m_tcb->m_pacing && m_noDelay;
+}
+
+uint32_t
+SubflowTcpSocket::AvailableWindow() const
+{
+    // Apart from Send, only SendPendingData asks, just before its walk. That function is not
+    // virtual, so its work is done here and it is told that no window is left.
+    if (m_writing || !CanSkipLossScan())
+    {
+        return TcpSocketBase::AvailableWindow();
+    }
+    const_cast<SubflowTcpSocket*>(this)->SendNewSegments();
+    return 0;
+}
+
+void
+SubflowTcpSocket::SendNewSegments()
+{
+    while (uint32_t window = TcpSocketBase::AvailableWindow())
+    {
+        SequenceNumber32 next = m_tcb->m_highTxMark;
+        uint32_t unsent = m_txBuffer->SizeFromSequence(next);
+        uint32_t outstanding = UnAckDataCount();
+        bool sillyWindow = window < m_tcb->m_segmentSize && unsent > window;
+        if (unsent == 0 || outstanding >= m_rWnd || sillyWindow)
+        {
+            return;
+        }
+        m_tcb->m_nextTxSequence = next;
+        if (m_tcb->m_bytesInFlight.Get() == 0)
+        {
+            m_congestionControl->CwndEvent(m_tcb, TcpSocketState::CA_EVENT_TX_START);
+        }
+        uint32_t most = std::min({window, m_tcb->m_segmentSize, m_rWnd.Get() - outstanding});
+        m_tcb->m_nextTxSequence += SendDataPacket(next, most, m_connected);
+    }
+}
+
+} // namespace ns3

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef MULTIPATH_SUBFLOW_TCP_SOCKET_H
+#define MULTIPATH_SUBFLOW_TCP_SOCKET_H
+
+#include "ns3/tcp-socket-base.h"
+
+namespace ns3
+{
+
+/**
+ * ns-3's TCP socket, with a way to end it silently and an optional short cut.
+ *
+ * To choose what to send, the base class walks every unacknowledged segment in search of a lost
+ * one, on each write and each ACK. While none is marked lost the answer is known, so the short
+ * cut sends the same segments at the same times without the walk.
+ */
+class SubflowTcpSocket : public TcpSocketBase
+{
+  public:
+    static TypeId GetTypeId();
+
+    /// A socket on @p node, with the algorithms that its TcpL4Protocol is set to use.
+    static Ptr<SubflowTcpSocket> CreateOn(Ptr<Node> node, bool skipLossScan);
+
+    /// Never send or receive again.
+    void Silence();
+    Time GetSmoothedRtt() const;
+
+    int Send(Ptr<Packet> packet, uint32_t flags) override;
+
+  protected:
+    uint32_t AvailableWindow() const override;
+    void DoForwardUp(Ptr<Packet> packet, const Address& from, const Address& to) override;
+
+  private:
+    bool CanSkipLossScan() const;
+    void SendNewSegments();
+
+    bool m_skipLossScan{false};
+    bool m_writing{false};
+    bool m_silent{false};
+};
+
+} // namespace ns3
+
+#endif // MULTIPATH_SUBFLOW_TCP_SOCKET_H

@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "subflow.h"
+
+namespace ns3
+{
+
+NS_OBJECT_ENSURE_REGISTERED(Subflow);
+
+TypeId
+Subflow::GetTypeId()
+{
+    static TypeId tid =
+        TypeId("ns3::Subflow")
+            .SetParent<Object>()
+            .SetGroupName("Multipath")
+            .AddTraceSource("Tx",
+                            "The sub-flow accepts a packet: its sequence number in the flow.",
+                            MakeTraceSourceAccessor(&Subflow::m_txTrace),
+                            "ns3::Subflow::TxCallback")
+            .AddTraceSource("CongestionWindow",
+                            "TCP's congestion window, in bytes.",
+                            MakeTraceSourceAccessor(&Subflow::m_congestionWindow),
+                            "ns3::TracedValueCallback::Uint32");
+    return tid;
+}
+
+DataRate
+Subflow::GetRate() const
+{
+    return m_rate;
+}
+
+Time
+Subflow::GetPathDelay() const
+{
+    return m_pathDelay;
+}
+
+bool
+Subflow::HasRoom() const
+{
+    return m_unacknowledged.Size() < m_bufferPackets;
+}
+
+uint32_t
+Subflow::GetBufferedPackets() const
+{
+    return m_unacknowledged.Size();
+}
+
+uint32_t
+Subflow::GetCongestionWindow() const
+{
+    return m_congestionWindow;
+}
+
+Time
+Subflow::GetSmoothedRtt() const
+{
+    return Time();
+}
+
+uint64_t
+Subflow::GetSentPackets() const
+{
+    return m_sent;
+}
+
+uint64_t
+Subflow::GetRetransmissions() const
+{
+    return m_retransmissions;
+}
+
+void
+Subflow::SetReceiver(Ptr<MultipathReceiver> receiver)
+{
+    m_receiver = receiver;
+}
+
+void
+Subflow::Allocate(DataRate rate, Time pathDelay, uint32_t bufferPackets)
+{
+    m_rate = rate;
+    m_pathDelay = pathDelay;
+    m_bufferPackets = bufferPackets;
+    if (!m_opened && rate.GetBitRate() > 0)
+    {
+        m_opened = true;
+        DoOpen();
+    }
+}
+
+void
+Subflow::Send(DataUnit unit, int64_t nowNs)
+{
+    ++m_sent;
+    m_txTrace(unit.sequence);
+    DoSend(unit, nowNs);
+}
+
+std::vector<DataUnit>
+Subflow::Abandon()
+{
+    m_rate = DataRate(0);
+    DoAbandon();
+    // The buffer stays as it is: packets past the failure may still arrive.
+    std::vector<DataUnit> stranded;
+    for (uint64_t i = m_unacknowledged.Head(); i < m_unacknowledged.Tail(); ++i)
+    {
+        stranded.push_back(m_unacknowledged[i]);
+    }
+    return stranded;
+}
+
+void
+Subflow::DoOpen()
+{
+}
+
+void
+Subflow::DoAbandon()
+{
+}
+
+void
+Subflow::DoDispose()
+{
+    m_receiver = nullptr;
+    Object::DoDispose();
+}
+
+} // namespace ns3

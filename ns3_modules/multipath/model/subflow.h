@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef MULTIPATH_SUBFLOW_H
+#define MULTIPATH_SUBFLOW_H
+
+#include "index-ring.h"
+#include "multipath-receiver.h"
+
+#include "ns3/data-rate.h"
+#include "ns3/object.h"
+#include "ns3/traced-value.h"
+
+namespace ns3
+{
+
+/// One TCP connection or UDP stream of a flow. Each engine has a subclass for each.
+class Subflow : public Object
+{
+  public:
+    static TypeId GetTypeId();
+
+    /// The planned rate, headers included.
+    DataRate GetRate() const;
+    /// One-way propagation delay, access links included.
+    Time GetPathDelay() const;
+    /// Whether the send buffer takes another packet.
+    bool HasRoom() const;
+    /// Packets in the send buffer, sent or not, that are not yet acknowledged.
+    uint32_t GetBufferedPackets() const;
+    /// In bytes; zero for UDP.
+    uint32_t GetCongestionWindow() const;
+    /// Zero for UDP, and before the first sample.
+    virtual Time GetSmoothedRtt() const;
+    uint64_t GetSentPackets() const;
+    uint64_t GetRetransmissions() const;
+
+    void SetReceiver(Ptr<MultipathReceiver> receiver);
+    /// Take a new rate and buffer. The first positive rate opens the connection.
+    void Allocate(DataRate rate, Time pathDelay, uint32_t bufferPackets);
+    void Send(DataUnit unit, int64_t nowNs);
+    /// End the connection at once, and return the data that it never saw acknowledged.
+    std::vector<DataUnit> Abandon();
+
+    using TxCallback = void (*)(uint64_t sequence);
+
+  protected:
+    virtual void DoOpen();
+    virtual void DoSend(DataUnit unit, int64_t nowNs) = 0;
+    virtual void DoAbandon();
+    void DoDispose() override;
+
+    /// TCP's send buffer, by segment number. The far end reads the send times from here.
+    IndexRing<DataUnit> m_unacknowledged;
+    Ptr<MultipathReceiver> m_receiver;
+    TracedValue<uint32_t> m_congestionWindow{0};
+    uint64_t m_retransmissions{0};
+
+  private:
+    uint32_t m_bufferPackets{0};
+    bool m_opened{false};
+    uint64_t m_sent{0};
+    DataRate m_rate{0};
+    Time m_pathDelay;
+    TracedCallback<uint64_t> m_txTrace;
+};
+
+} // namespace ns3
+
+#endif // MULTIPATH_SUBFLOW_H

@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef MULTIPATH_WRR_SCHEDULER_H
+#define MULTIPATH_WRR_SCHEDULER_H
+
+#include "subflow-scheduler.h"
+
+namespace ns3
+{
+
+/// Smooth weighted round robin: each sub-flow's packets are spread evenly, without bursts.
+class WrrScheduler : public SubflowScheduler
+{
+  public:
+    static TypeId GetTypeId();
+
+    uint32_t Pick(const Subflows& subflows) override;
+    void Reset(const Subflows& subflows) override;
+
+  private:
+    std::vector<int64_t> m_weights;
+    std::vector<int64_t> m_credits;
+    int64_t m_total{0};
+};
+
+} // namespace ns3
+
+#endif // MULTIPATH_WRR_SCHEDULER_H

@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef MULTIPATH_MODULE_H
+#define MULTIPATH_MODULE_H
+
+// Everything that a program or an extension needs.
+
+#include "ns3/multipath-helper.h"
+#include "ns3/ppfs-switch.h"
+#include "ns3/series-recorder.h"
+#include "ns3/stochastic-scheduler.h"
+#include "ns3/type-catalogue.h"
+#include "ns3/wire-format.h"
+#include "ns3/wrr-scheduler.h"
+
+#endif // MULTIPATH_MODULE_H

@@ -1,0 +1,17 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Simulating a plan packet by packet in ns-3."""
+
+from pyroute_ns3.bindings import load
+from pyroute_ns3.build import build_module, build_program
+from pyroute_ns3.errors import SimulationError
+from pyroute_ns3.options import SimulateOptions
+from pyroute_ns3.simulation import simulate
+
+__all__ = [
+    "SimulateOptions",
+    "SimulationError",
+    "build_module",
+    "build_program",
+    "load",
+    "simulate",
+]

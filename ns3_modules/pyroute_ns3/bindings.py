@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Loading the module into Python, through cppyy."""
+
+import ctypes
+import os
+import sys
+from collections.abc import Iterable
+from typing import Any
+
+from pyroute.files import PathLike
+from pyroute_ns3.build import (
+    LIBRARY,
+    NS3_LIBRARIES,
+    NS3_VERSION,
+    bindings_environment,
+    build_extension,
+    build_module,
+    ns3_folder,
+)
+
+
+def load(extensions: Iterable[PathLike] = ()) -> Any:
+    """The `ns3` namespace with the module in it, and the types in `extensions` registered.
+
+    After `from ns import ns`, it adds the module to that. On its own it declares only what the
+    module's headers do, and takes a fraction of the time and memory.
+    """
+    module = build_module()
+    libraries = [build_extension(source) for source in extensions]
+    if "cppyy" not in sys.modules:
+        os.environ.update(bindings_environment())
+    import cppyy
+
+    cppyy._backend.AddSmartPtrType("Ptr")
+    cppyy.add_include_path(str(ns3_folder() / "include"))
+    cppyy.add_include_path(str(module / "include"))
+    for name in NS3_LIBRARIES:
+        cppyy.load_library(str(ns3_folder() / "lib64" / f"libns{NS3_VERSION}-{name}.so"))
+    cppyy.load_library(str(module / LIBRARY))
+    for header in ("multipath-module", "simulator", "rng-seed-manager", "boolean", "string"):
+        cppyy.include(f"ns3/{header}.h")
+    for library in libraries:
+        ctypes.CDLL(str(library), ctypes.RTLD_GLOBAL)
+    return cppyy.gbl.ns3

@@ -1,0 +1,152 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""From a plan's tables to the connections that carry them out."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+from pyroute import limits
+from pyroute.errors import InputError
+from pyroute.events import links_down
+from pyroute.network import LinkPath
+from pyroute.paths import shortest_path
+from pyroute.plan import Plan, RouteTable
+from pyroute.solvers import solver_named
+from pyroute.splits import Split
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A connection's rate from `time_s` on, and its new way through the network, if any."""
+
+    time_s: float
+    rate_mbps: float = 0.0
+    delay_ms: float = 0.0
+    split: Split | None = None
+    ack_route: LinkPath | None = None
+
+
+@dataclass
+class Connection:
+    """One TCP connection or UDP stream. At `abandon_s`, its data moves to the flow's others."""
+
+    flow: int
+    label: str
+    stages: list[Stage] = field(default_factory=list)
+    abandon_s: float | None = None
+
+
+def connections_of(plan: Plan, transport: str) -> list[Connection]:
+    # A routing protocol moves a connection's packets; it does not open another.
+    single = transport == "ppfs" or solver_named(str(plan.settings.get("solver"))).hop_by_hop
+    connections = []
+    for flow in range(len(plan.flows)):
+        connections += (
+            _one_connection(plan, flow, transport) if single else _one_for_each_path(plan, flow)
+        )
+    ends = Counter(
+        end for c in connections for end in (plan.flows[c.flow].source, plan.flows[c.flow].target)
+    )
+    for node, count in ends.most_common(1):
+        limits.check(count, limits.SUBFLOWS_PER_HOST, f'Sub-flows that start or end at "{node}"')
+    return connections
+
+
+def tables_of(plan: Plan, flow: int) -> Iterator[tuple[float, float, RouteTable]]:
+    """The tables in force while a flow lives, each with the time it begins and ends for it."""
+    ends_s = [table.time_s for table in plan.tables[1:]] + [math.inf]
+    for table, end_s in zip(plan.tables, ends_s, strict=True):
+        start_s, stop_s = (
+            max(table.time_s, plan.flows[flow].start_s),
+            min(end_s, plan.flows[flow].stop_s),
+        )
+        if start_s < stop_s:
+            yield start_s, stop_s, table
+
+
+def _ack_route(
+    plan: Plan, flow: int, table: RouteTable, retrace: LinkPath | None
+) -> LinkPath | None:
+    """The reverse of `retrace` where that exists, and else the shortest way back."""
+    network, ends = plan.network, plan.flows[flow]
+    if ends.protocol == "udp":
+        return None
+    reverses = [network.links[index].reverse for index in reversed(retrace or ())]
+    if reverses and None not in reverses:
+        return tuple(index for index in reverses if index is not None)
+    down = links_down(network, plan.events, table.links_s)
+    route = shortest_path(network, ends.target, ends.source, down) or shortest_path(
+        network, ends.target, ends.source
+    )
+    if route is None:
+        raise InputError(
+            f'Flow {ends.name}: its ACKs have no way back from "{ends.target}" to "{ends.source}". Add reverse links, or make the flow udp.'
+        )
+    return route
+
+
+def _one_connection(plan: Plan, flow: int, transport: str) -> list[Connection]:
+    connection = Connection(flow, plan.flows[flow].name)
+    last = Stage(0)
+    for time_s, _, table in tables_of(plan, flow):
+        stage = Stage(time_s)
+        if routes := table.used.get(flow):
+            delay_ms = max(plan.network.path_delay_ms(route.links) for route in routes)
+            back = _ack_route(plan, flow, table, None if transport == "ppfs" else routes[0].links)
+            stage = Stage(
+                time_s, table.rate_mbps(flow), delay_ms, table.split(plan.network, flow), back
+            )
+        if replace(last, time_s=time_s) != stage:
+            connection.stages.append(last := stage)
+    return [connection] if connection.stages else []
+
+
+def _one_for_each_path(plan: Plan, flow: int) -> list[Connection]:
+    network = plan.network
+    connections: list[Connection] = []
+    sending: dict[tuple[str, LinkPath], Connection] = {}
+    draining: list[tuple[LinkPath, Connection]] = []
+    openings: Counter[str] = Counter()
+    for time_s, _, table in tables_of(plan, flow):
+        rates_mbps = {
+            (route.path, route.links): route.rate_mbps for route in table.used.get(flow, ())
+        }
+        for key in [key for key in sending if key not in rates_mbps]:
+            sending[key].stages.append(Stage(time_s))
+            draining.append((key[1], sending.pop(key)))
+        for (path, links), rate_mbps in rates_mbps.items():
+            delay_ms = network.path_delay_ms(links)
+            if connection := sending.get((path, links)):
+                if connection.stages[-1].rate_mbps != rate_mbps:
+                    connection.stages.append(Stage(time_s, rate_mbps, delay_ms))
+                continue
+            openings[path] += 1
+            label = f"{plan.flows[flow].name}/{path}" + (
+                f"#{openings[path]}" if openings[path] > 1 else ""
+            )
+            split = {network.links[index].source: {index: 1.0} for index in links}
+            stage = Stage(time_s, rate_mbps, delay_ms, split, _ack_route(plan, flow, table, links))
+            connections.append(sending.setdefault((path, links), Connection(flow, label, [stage])))
+        # Only once there is somewhere to send its data; until then TCP keeps trying.
+        for links, connection in draining if rates_mbps else ():
+            if connection.abandon_s is None and _has_failed(
+                plan, links, connection.stages[0].time_s, table.links_s
+            ):
+                connection.abandon_s = time_s
+    return connections
+
+
+def _has_failed(plan: Plan, links: LinkPath, since_s: float, until_s: float) -> bool:
+    """Whether a link of this path was down at any time in between."""
+    times_s = [
+        min(since_s, until_s),
+        *(
+            event.time_s
+            for event in plan.events
+            if since_s < event.time_s <= until_s and not event.up
+        ),
+    ]
+    return any(
+        links_down(plan.network, plan.events, time_s).intersection(links) for time_s in times_s
+    )

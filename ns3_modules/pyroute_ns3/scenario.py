@@ -1,0 +1,228 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""A plan as an ns-3 scenario, built and read through the bindings."""
+
+import math
+import time
+from collections.abc import Sequence
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from pyroute.formats.tables import table_text, write_table
+from pyroute.plan import Plan
+from pyroute.progress import progress
+from pyroute_ns3.attributes import fixed_buffer_bytes
+from pyroute_ns3.connections import Connection, tables_of
+from pyroute_ns3.errors import SimulationError
+from pyroute_ns3.options import ENGINES, SimulateOptions, type_name
+
+FRAME_BYTES = 590
+PROGRESS_STEPS = 100
+
+
+class Scenario:
+    """Built on creation; then `run`, then `write_results`."""
+
+    def __init__(
+        self, ns: Any, plan: Plan, connections: Sequence[Connection], options: SimulateOptions
+    ) -> None:
+        self.ns, self.plan, self.connections, self.options = ns, plan, connections, options
+        self.helper = helper = ns.MultipathHelper()
+        ns.RngSeedManager.SetSeed(1)
+        ns.RngSeedManager.SetRun(options.seed)
+        helper.SetEngine(ENGINES[options.engine])
+        if options.engine == "stock":
+            helper.SetEngineAttribute("Tuned", ns.BooleanValue(options.tuned))
+        helper.SetScheduler(type_name(options.scheduler))
+        helper.SetSwitch(options.switch_type)
+        helper.SetBufferFactor(options.buffer_bdp)
+        helper.SetBufferBytes(*fixed_buffer_bytes(options))
+        if options.queue_packets:
+            helper.SetQueueLimit(options.queue_packets)
+        helper.SetWarmup(self._time(options.warmup_s))
+        self._add_network()
+        self._add_flows()
+        helper.Install()
+        helper.AssignStreams(0)
+
+    def _time(self, seconds: float) -> Any:
+        return self.ns.TimeStep(round(seconds * 1e9))
+
+    def _rate(self, mbps: float) -> Any:
+        return self.ns.DataRate(max(round(mbps * self.options.scale * 1e6), int(mbps > 0)))
+
+    def _add_network(self) -> None:
+        network, index = self.plan.network, self.plan.network.node_index
+        for _ in network.nodes:
+            self.helper.AddSwitch()
+        for link in network.links:
+            self.helper.AddLink(
+                index[link.source],
+                index[link.target],
+                self._rate(link.capacity_mbps),
+                self._time(link.delay_ms / 1e3),
+            )
+        for event in self.plan.events:
+            for direction in network.both_directions(event.link):
+                self.helper.SetLinkUp(direction, event.up, self._time(event.time_s))
+
+    def _add_flows(self) -> None:
+        helper, index = self.helper, self.plan.network.node_index
+        for flow in self.plan.flows:
+            number = helper.AddFlow(index[flow.source], index[flow.target], flow.protocol == "udp")
+            if flow.stop_s < math.inf:
+                helper.StopFlow(number, self._time(flow.stop_s))
+        for connection in self.connections:
+            subflow = helper.AddSubflow(connection.flow)
+            for stage in connection.stages:
+                at = self._time(stage.time_s)
+                for ratios in (stage.split or {}).values():
+                    helper.SetSplit(subflow, list(ratios), list(ratios.values()), at)
+                if stage.ack_route:
+                    helper.SetAckRoute(subflow, list(stage.ack_route), at)
+                helper.SetRate(
+                    subflow, self._rate(stage.rate_mbps), self._time(stage.delay_ms / 1e3), at
+                )
+            if connection.abandon_s is not None:
+                helper.Abandon(subflow, self._time(connection.abandon_s))
+
+    def _recorder(self, folder: Path) -> Any:
+        options, plan = self.options, self.plan
+        recorder = self.ns.SeriesRecorder(self.helper, self._time(options.sample_s))
+        recorder.RecordTotals(str(folder / "timeseries.csv"))
+        if options.traces:
+            recorder.RecordTraces(str(folder / "traces.csv"))
+        flows = {
+            i: flow.name
+            for i, flow in enumerate(plan.flows)
+            if not options.trace_flows or flow.name in options.trace_flows
+        }
+        subflows = {
+            i: connection.label
+            for i, connection in enumerate(self.connections)
+            if connection.flow in flows
+        }
+        links = {
+            i: link.name
+            for i, link in enumerate(plan.network.links)
+            if not options.trace_links or link.name in options.trace_links
+        }
+        kinds = {
+            "subflows": (recorder.AddSubflowPackets, subflows),
+            "cwnd": (recorder.AddCongestionWindow, subflows),
+            "reorder": (recorder.AddReorderBuffer, flows),
+            "queues": (recorder.AddQueueLength, links),
+        }
+        for add, items in (kinds[trace] for trace in dict.fromkeys(options.traces)):
+            for number, label in items.items():
+                add(number, table_text([label], ())[:-1])
+        return recorder
+
+    def run(self, folder: Path) -> float:
+        """Simulate, recording time series and captures into `folder`; return the wall seconds."""
+        simulator = self.ns.Simulator
+        if self.options.pcap:
+            (folder / "pcap").mkdir()
+            for index, link in enumerate(self.plan.network.links):
+                self.helper.EnablePcap(
+                    index, str(folder / "pcap" / f"link-{quote(link.name, safe='')}.pcap")
+                )
+        recorder = self._recorder(folder)
+        recorder.Start()
+        ends_ns = [
+            round(self.options.duration_s * 1e9 * step / PROGRESS_STEPS)
+            for step in range(PROGRESS_STEPS + 1)
+        ]
+        seconds = 0.0
+        # The step of no length is not timed: in it the bindings compile their calls.
+        for before_ns, end_ns in progress([(0, 0), *pairwise(ends_ns)], "Simulating"):
+            started = time.perf_counter()
+            simulator.Stop(self.ns.TimeStep(end_ns - before_ns))
+            simulator.Run()
+            seconds += time.perf_counter() - started if end_ns else 0
+            if misses := self.helper.GetTableMisses():
+                raise SimulationError(
+                    f"{misses} packets matched no entry in a switch's table by {end_ns / 1e9:g} s. The plan's routes or splits are incomplete."
+                )
+        recorder.Close()
+        return seconds
+
+    def _allocated_mbps(self, flow: int) -> float:
+        """The flow's planned rate, averaged over the measured time."""
+        begin_s, end_s = self.options.warmup_s, self.options.duration_s
+        megabits = math.fsum(
+            table.rate_mbps(flow) * max(0.0, min(stop_s, end_s) - max(start_s, begin_s))
+            for start_s, stop_s, table in tables_of(self.plan, flow)
+        )
+        return megabits * self.options.scale / (end_s - begin_s)
+
+    def _flow_rows(self) -> list[dict[str, Any]]:
+        helper = self.helper
+        retransmissions = [0] * len(self.plan.flows)
+        for number, connection in enumerate(self.connections):
+            retransmissions[connection.flow] += helper.GetSubflow(number).GetRetransmissions()
+        rows = []
+        for number, flow in enumerate(self.plan.flows):
+            allocated_mbps, goodput_mbps = (
+                self._allocated_mbps(number),
+                helper.GetGoodputMbps(number),
+            )
+            payload_bytes = helper.GetPayloadBytes(number)
+            rows.append(
+                {
+                    "flow": flow.name,
+                    "allocated_mbps": allocated_mbps,
+                    "goodput_mbps": goodput_mbps,
+                    "satisfaction": goodput_mbps / (allocated_mbps * payload_bytes / FRAME_BYTES)
+                    if allocated_mbps
+                    else math.nan,
+                    "mean_delay_ms": helper.GetMeanDelayMs(number),
+                    "p99_delay_ms": helper.GetDelayQuantileMs(number, 0.99),
+                    "payload_bytes": payload_bytes,
+                    "sent_packets": helper.GetSender(number).GetSentPackets(),
+                    "delivered_packets": helper.GetReceiver(number).GetDeliveredPackets(),
+                    "retransmissions": retransmissions[number],
+                }
+            )
+        return rows
+
+    def write_results(self, folder: Path) -> dict[str, Any]:
+        """Write the two tables, and return the figures for the summary."""
+        flows = self._flow_rows()
+        write_table(folder / "flow_results.csv", list(flows[0]), (row.values() for row in flows))
+        links = []
+        for number, link in enumerate(self.plan.network.links):
+            port = self.helper.GetLink(number)
+            links.append(
+                (
+                    link.name,
+                    self.helper.GetUtilisation(number),
+                    port.GetMaxQueuePackets(),
+                    port.GetDrops(),
+                )
+            )
+        write_table(
+            folder / "link_results.csv",
+            ["link", "utilisation", "max_queue_packets", "drops"],
+            links,
+        )
+        delays_ms = [row["mean_delay_ms"] for row in flows if row["goodput_mbps"] > 0]
+        wanting = [
+            flow.demand_mbps > 0
+            and flow.start_s < self.options.duration_s
+            and flow.stop_s > self.options.warmup_s
+            for flow in self.plan.flows
+        ]
+        return {
+            "goodput_mbps": math.fsum(row["goodput_mbps"] for row in flows),
+            "mean_delay_ms": math.fsum(delays_ms) / len(delays_ms) if delays_ms else math.nan,
+            "allocated_mbps": math.fsum(row["allocated_mbps"] for row in flows),
+            "starved_flows": sum(
+                wants and row["goodput_mbps"] == 0
+                for wants, row in zip(wanting, flows, strict=True)
+            ),
+            "drops": sum(row[3] for row in links),
+            "retransmissions": sum(row["retransmissions"] for row in flows),
+            "events": self.ns.Simulator.GetEventCount(),
+        }
