@@ -8,7 +8,8 @@ from pyroute.formats import inspect, read_flows, read_network, write_flows
 from pyroute.network import Flow, Link, Network
 from pyroute.options import FlowOptions, ReadOptions, SolveOptions
 from pyroute.plan import Plan, Route
-from pyroute.plan_files import read_plan, write_plan
+from pyroute.plan_reader import read_plan
+from pyroute.plan_writer import write_plan
 from pyroute.planning import pick, solve, solve_files
 from pyroute.problem import Problem, Solution
 

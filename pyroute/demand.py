@@ -147,6 +147,7 @@ def scale_to_utilisation(
     peak = (problem.link_loads_mbps(whole_demand(problem, options)) / problem.capacity_mbps).max()
     if peak == 0:
         raise InputError(
-            "No flow has both a demand and a path with a way back for its ACKs, so there is no load to scale."
+            "No flow has both a demand and a path with a way back for its ACKs, so there is no "
+            "load to scale."
         )
     return scaled_flows(flows, float(utilisation / peak))

@@ -53,7 +53,8 @@ def _find_link(network: Network, source: str, target: str, name: str) -> int:
         found = [i for i in found if network.link_index.get(name) in network.both_directions(i)]
     if len(found) != 1:
         raise InputError(
-            f'say which link between "{source}" and "{target}" is meant: put {names} in a link column.'
+            f'say which link between "{source}" and "{target}" is meant: put {names} in a link '
+            "column."
         )
     return found[0]
 

@@ -97,7 +97,8 @@ class Network:
                 if (back.source, back.target, back.reverse) != (link.target, link.source, index):
                     raise InputError(
                         f"{self.name}: link {link.name} names {back.name} as its reverse. "
-                        "The two must join the same nodes in opposite directions, and name each other."
+                        "The two must join the same nodes in opposite directions, and name each "
+                        "other."
                     )
 
     @classmethod
@@ -161,7 +162,8 @@ class Network:
             link = self.links[index]
             if link.source != visited[-1]:
                 raise InputError(
-                    f'link {link.name} leaves "{link.source}", but the route is at "{visited[-1]}". '
+                    f'link {link.name} leaves "{link.source}", but the route is at '
+                    f'"{visited[-1]}". '
                     f'List the links in order from "{source}" to "{target}".'
                 )
             visited.append(link.target)

@@ -13,10 +13,6 @@ from pyroute.problem import Indices, Problem, Rates, Values
 
 Objective = Callable[[Problem, Rates], Values]
 
-OBJECTIVES = {
-    name: f"pyroute.objectives:{name}" for name in ("total", "delay", "splits", "utilisation")
-}
-
 
 def total(problem: Problem, population: Rates) -> Values:
     """The total rate, negated."""

@@ -216,6 +216,7 @@ def check_way_back(network: Network, flows: Sequence[Flow]) -> None:
             and shortest_path(network, *ends)
         ):
             raise InputError(
-                f'Flow {flow.name} reaches "{flow.target}" only over one-way links, so its ACKs have '
+                f'Flow {flow.name} reaches "{flow.target}" only over one-way links, so its ACKs '
+                "have "
                 "no way back. Add the reverse links, make the flow udp, or use --no-acks."
             )

@@ -74,7 +74,8 @@ def prepared(
     if options.max_utilisation is not None:
         named = scale_to_utilisation(network, named, options.max_utilisation, options.acks)
         notes.append(
-            f"Demand is scaled to a utilisation of {options.max_utilisation:g} under least-delay routing."
+            f"Demand is scaled to a utilisation of {options.max_utilisation:g} under least-delay "
+            "routing."
         )
     if options.scale != 1:
         network, named = network.scaled(options.scale), scaled_flows(named, options.scale)

@@ -171,7 +171,8 @@ class Front:
         enough = np.flatnonzero(totals_mbps >= total_mbps * (1 - 1e-8))
         if not len(enough):
             raise InputError(
-                f"A total of {total_mbps:g} Mbit/s is beyond this front. Its largest is {largest_mbps:.9g}."
+                f"A total of {total_mbps:g} Mbit/s is beyond this front. Its largest is "
+                f"{largest_mbps:.9g}."
             )
         return int(enough[np.lexsort((-totals_mbps[enough], self.columns[key][enough]))[0]])
 

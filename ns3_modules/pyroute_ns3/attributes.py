@@ -72,7 +72,8 @@ def apply_attributes(
             ]
             usual = [name for name in in_both_engines + tcp if len(catalogue.GetAttributes(name))]
             raise InputError(
-                f'{given}: no type "{owner}".{hint} Write ns3::Type::Name. Known, among others: {", ".join(usual)}.'
+                f'{given}: no type "{owner}".{hint} Write ns3::Type::Name. Known, among others: '
+                f"{', '.join(usual)}."
             )
         declared = {
             name: parent
@@ -86,7 +87,8 @@ def apply_attributes(
             raise InputError(f"{given} would have no effect. It is set by {_SET_ELSEWHERE[full]}.")
         if options.engine == "fast" and declared[attribute] not in in_both_engines:
             raise InputError(
-                f"The fast engine takes only attributes of the chosen scheduler and switch, and does not model {given}. Use the engine stock."
+                "The fast engine takes only attributes of the chosen scheduler and switch, and "
+                f"does not model {given}. Use the engine stock."
             )
         refusal = f'"{value}" is no valid value for {full}. Check its type and range.'
         in_case_of_abort(refusal)

@@ -33,8 +33,10 @@ def ns3_folder() -> Path:
         return Path(str(metadata.distribution("ns3").locate_file("ns3"))).resolve()
     except metadata.PackageNotFoundError:
         raise SimulationError(
-            f"Cannot simulate: the ns3 package is not installed. It exists only for Linux on x86-64, and this is {platform.system()} on "
-            f"{platform.machine()}. Plans made here can be copied to such a machine, where `pip install ns3=={NS3_VERSION}.post0` adds it."
+            "Cannot simulate: the ns3 package is not installed. It exists only for Linux on "
+            f"x86-64, and this is {platform.system()} on "
+            f"{platform.machine()}. Plans made here can be copied to such a machine, where `pip "
+            f"install ns3=={NS3_VERSION}.post0` adds it."
         ) from None
 
 

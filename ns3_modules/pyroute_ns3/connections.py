@@ -81,7 +81,8 @@ def _ack_route(
     )
     if route is None:
         raise InputError(
-            f'Flow {ends.name}: its ACKs have no way back from "{ends.target}" to "{ends.source}". Add reverse links, or make the flow udp.'
+            f'Flow {ends.name}: its ACKs have no way back from "{ends.target}" to "{ends.source}". '
+            "Add reverse links, or make the flow udp."
         )
     return route
 

@@ -15,7 +15,7 @@ FRAME_BITS = 590 * 8
 MAX_WINDOW_BYTES = 2**30
 MAX_TIMING_ERROR = 0.005
 MAX_RATE_MBPS = 1e9
-SECONDS_PER_HOP = {"fast": 30e-9, "stock": 1.2e-6}
+SECONDS_PER_HOP = {"fast": 38e-9, "stock": 2.5e-6}
 """Wall time for a packet or an ACK to cross a link, on the machine in docs/performance.md."""
 
 _SHRINK = "Shrink rates and capacities together with --scale."
@@ -70,12 +70,14 @@ def check_plan(plan: Plan, connections: Sequence[Connection], options: SimulateO
                 > MAX_WINDOW_BYTES
             ):
                 raise InputError(
-                    f"Flow {connection.label} needs more than TCP's largest window, 1 GiB. {_SHRINK}"
+                    f"Flow {connection.label} needs more than TCP's largest window, 1 GiB. "
+                    f"{_SHRINK}"
                 )
     capacities_mbps = np.array([link.capacity_mbps for link in plan.network.links]) * options.scale
     if capacities_mbps.min() < 1e-3 or capacities_mbps.max() > MAX_RATE_MBPS:
         raise InputError(
-            f"Capacities from 1 kbit/s to {MAX_RATE_MBPS:g} Mbit/s can be simulated. Check their unit, or use --scale."
+            f"Capacities from 1 kbit/s to {MAX_RATE_MBPS:g} Mbit/s can be simulated. Check their "
+            "unit, or use --scale."
         )
     frames_ns = FRAME_BITS * 1e3 / capacities_mbps
     coarse = np.abs(frames_ns.round() / frames_ns - 1) > MAX_TIMING_ERROR

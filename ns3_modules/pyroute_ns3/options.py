@@ -62,7 +62,8 @@ class SimulateOptions(Options):
     def _consistent(self) -> Self:
         if self.warmup_s + 1e-6 > self.duration_s:
             raise ValueError(
-                f"the warm-up, {self.warmup_s:g} s, leaves nothing of the duration, {self.duration_s:g} s. Shorten it."
+                f"the warm-up, {self.warmup_s:g} s, leaves nothing of the duration, "
+                f"{self.duration_s:g} s. Shorten it."
             )
         if self.engine == "fast" and (self.pcap or type_name(self.tcp) != PAPER_TCP):
             wanted = "real packets for pcap" if self.pcap else self.tcp

@@ -143,7 +143,8 @@ class Scenario:
             seconds += time.perf_counter() - started if end_ns else 0
             if misses := self.helper.GetTableMisses():
                 raise SimulationError(
-                    f"{misses} packets matched no entry in a switch's table by {end_ns / 1e9:g} s. The plan's routes or splits are incomplete."
+                    f"{misses} packets matched no entry in a switch's table by {end_ns / 1e9:g} s. "
+                    "The plan's routes or splits are incomplete."
                 )
         recorder.Close()
         return seconds

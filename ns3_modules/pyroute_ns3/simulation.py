@@ -15,7 +15,7 @@ from typing import Any
 from pyroute.errors import InputError
 from pyroute.files import PathLike, check_replaceable, whole_folder
 from pyroute.plan import Plan
-from pyroute.plan_files import read_plan, read_summary
+from pyroute.plan_reader import read_plan, read_summary
 from pyroute_ns3 import worker
 from pyroute_ns3.build import bindings_environment, build_extension, build_module
 from pyroute_ns3.connections import connections_of
@@ -27,6 +27,8 @@ LONG_RUN_S = 5.0
 _FILES = frozenset(
     {"flow_results.csv", "link_results.csv", "summary.json", "timeseries.csv", "traces.csv", "pcap"}
 )
+# ns-3 spends a sixth of its time in malloc, and much of the rest on address translation.
+_ALLOCATOR = "glibc.malloc.tcache_count=4096:glibc.malloc.hugetlb=1"
 _START = "import sys, pathlib, pyroute_ns3.worker as w; w.main(pathlib.Path(sys.argv[1]))"
 
 
@@ -39,6 +41,7 @@ def simulate(
     earlier run at `output` stays as it was.
     """
     options = (options or SimulateOptions()).changed(**settings)
+    plan_folder = None if isinstance(plan, Plan) else str(plan)
     if not isinstance(plan, Plan):
         plan = read_plan(plan, with_front=False)
     check_replaceable(output, "flow_results.csv", _FILES)
@@ -63,6 +66,7 @@ def simulate(
                 plan=replace(plan, front=None),
                 connections=tuple(connections),
                 output=folder,
+                plan_folder=plan_folder,
             )
         )
     return read_summary(Path(output), worker.RUN_FORMAT)
@@ -77,7 +81,9 @@ def run_job(job: worker.Job) -> None:
     build_module()
     for source in job.options.extensions:
         build_extension(source)
-    environment = os.environ | bindings_environment()
+    environment = os.environ | bindings_environment() | {"OPENBLAS_NUM_THREADS": "1"}
+    if job.options.tuned and job.options.engine == "stock":
+        environment.setdefault("GLIBC_TUNABLES", _ALLOCATOR)
     with tempfile.TemporaryDirectory(prefix="pyroute-") as name:
         mailbox = Path(name)
         (mailbox / "job.pickle").write_bytes(pickle.dumps(job))

@@ -37,6 +37,7 @@ class Job:
     plan: Plan | None = None
     connections: tuple[Connection, ...] = ()
     output: Path = Path()
+    plan_folder: str | None = None
 
 
 def work(job: Job, mailbox: Path) -> None:
@@ -63,6 +64,7 @@ def work(job: Job, mailbox: Path) -> None:
     summary = {"format": RUN_FORMAT, **scenario.write_results(job.output), "simulate_s": seconds}
     summary["peak_memory_mb"] = round(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
     summary["settings"] = job.options.model_dump(mode="json")
+    summary["plan"] = job.plan_folder
     summary["plan_settings"] = dict(job.plan.settings)
     summary["versions"] = package_versions("ns3", "cppyy")
     summary["notes"] = (

@@ -164,7 +164,8 @@ class Draft:
     def network(self) -> Network:
         if not self.links:
             raise InputError(
-                f"{self.name} has no links. If it holds demands, give it as the flows, after a topology."
+                f"{self.name} has no links. If it holds demands, give it as the flows, after a "
+                "topology."
             )
         drafts, notes, lacking = self._filled()
         if lacking:
@@ -189,7 +190,8 @@ class Draft:
     def flows_on(self, network: Network) -> tuple[Flow, ...]:
         if not self.flows:
             raise InputError(
-                f"{self.name} has no flows. Name a file that has, or draw some with `pyroute flows`."
+                f"{self.name} has no flows. Name a file that has, or draw some with `pyroute "
+                "flows`."
             )
         by_index = {str(index): node for node, index in network.node_index.items()}
         flows: dict[str, Flow] = {}
@@ -199,7 +201,8 @@ class Draft:
                 if self.ends_are_indices:
                     if not all(end in by_index for end in ends):
                         raise InputError(
-                            f"{network.name} numbers its nodes from 0 to {len(by_index) - 1}. Use the topology that these demands belong to."
+                            f"{network.name} numbers its nodes from 0 to {len(by_index) - 1}. Use "
+                            "the topology that these demands belong to."
                         )
                     ends = [by_index[end] for end in ends]
                 for end in ends:

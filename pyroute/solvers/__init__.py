@@ -9,7 +9,7 @@ import numpy as np
 from pyroute.errors import InputError
 from pyroute.network import Flow, LinkPath, Network
 from pyroute.options import SolveOptions
-from pyroute.paths import candidate_paths
+from pyroute.paths import SELECTORS, candidate_paths
 from pyroute.problem import TOLERANCE, Problem, Rates, Solution
 from pyroute.registry import look_up
 
@@ -27,6 +27,10 @@ class Solver:
     prepare: str | None = None
     """A function that compiles what it needs, and is not timed."""
 
+
+OBJECTIVES = {
+    name: f"pyroute.objectives:{name}" for name in ("total", "delay", "splits", "utilisation")
+}
 
 _QUESTION = ("total_mbps", "min_share", "max_paths", "objectives")
 _HERE = "pyroute.solvers."
@@ -63,11 +67,15 @@ def solver_named(name: str) -> Solver:
 
 
 def check_options(options: SolveOptions) -> None:
-    """Refuse an unknown solver, and a setting that the solver would pass over in silence."""
+    """Refuse an unknown name, and a setting that the solver would pass over in silence."""
     if options.solver not in SOLVERS:
         look_up(
             "solver", options.solver, {name: solver.function for name, solver in SOLVERS.items()}
         )
+    look_up("path selector", options.paths, SELECTORS)
+    if options.objectives != SolveOptions().objectives:
+        for name in options.objectives:
+            look_up("objective", name, OBJECTIVES)
     for key in _QUESTION:
         given = getattr(options, key) != SolveOptions.model_fields[key].default
         if given and key not in solver_named(options.solver).honours:

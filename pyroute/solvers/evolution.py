@@ -14,7 +14,7 @@ from pyroute.options import SolveOptions
 from pyroute.problem import Front, Indices, Problem, Rates, Solution, Values
 from pyroute.progress import progress
 from pyroute.registry import look_up
-from pyroute.solvers import nsga2, operators
+from pyroute.solvers import OBJECTIVES, nsga2, operators
 from pyroute.solvers.lp import lp
 
 _COLUMNS = {"splits": "split_flows", "utilisation": "max_utilisation"}
@@ -44,7 +44,7 @@ class _Scoring:
             raise InputError("objectives: one is named twice. Name two or three different ones.")
         self.problem = problem
         self.functions: dict[str, objectives.Objective] = {
-            name: look_up("objective", name, objectives.OBJECTIVES) for name in options.objectives
+            name: look_up("objective", name, OBJECTIVES) for name in options.objectives
         }
         if problem.previous_mbps is not None:
             self.functions["churn_mbps"] = objectives.churn

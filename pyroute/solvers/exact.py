@@ -115,7 +115,8 @@ def exact(problem: Problem, options: SolveOptions) -> Solution:
 def _found(paths: Mask | None) -> Mask:
     if paths is None:
         raise InputError(
-            "No plan within --max-paths and --min-share was found. Relax one, or raise --time-limit."
+            "No plan within --max-paths and --min-share was found. Relax one, or raise "
+            "--time-limit."
         )
     return paths
 

@@ -97,7 +97,8 @@ class PathLp(LinearProgram):
             limited = "" if self.allowed.all() else " on the paths kept for --max-paths"
             raise InputError(
                 f"Not every flow can have {share:g} of its demand. The largest share that can be "
-                f"met{limited} is {math.floor(largest * 1e4 + 1e-6) / 1e4:g}; give that to --min-share."
+                f"met{limited} is {math.floor(largest * 1e4 + 1e-6) / 1e4:g}; give that to "
+                "--min-share."
             )
         self.bound_flows(self.problem.routable_mbps * share)
 
@@ -123,7 +124,8 @@ def target_total_mbps(problem: Problem, options: SolveOptions, largest_mbps: flo
     if options.total_mbps is not None:
         if options.total_mbps > largest_mbps * (1 + DUST):
             raise InputError(
-                f"A total of {options.total_mbps:g} Mbit/s is out of reach. The largest is {largest_mbps:.9g}."
+                f"A total of {options.total_mbps:g} Mbit/s is out of reach. The largest is "
+                f"{largest_mbps:.9g}."
             )
         return min(options.total_mbps, largest_mbps)
     met = largest_mbps >= problem.routable_mbps.sum() * (1 - DUST)

@@ -40,22 +40,25 @@ FastLink::StartNs(uint64_t index) const
     return packet.arrivalNs - m_delayNs - m_transmitNs[packet.kind];
 }
 
-bool
+inline bool
 FastLink::HoldsLongestQueue(int64_t nowNs) const
 {
-    // One look, instead of a count: does the packet that many places from the end still wait?
-    // One whose turn comes just now does, as ns-3 sees an arrival before the end of a transmission.
+    if (m_busyUntilNs - nowNs < m_maxQueue * m_transmitNs[FastPacket::ACK]) [[likely]]
+    {
+        return false;
+    }
     if (m_maxQueue == 0)
     {
-        return m_busyUntilNs >= nowNs;
+        return true;
     }
-    uint64_t oldest = m_packets.Tail() - m_maxQueue;
-    return (m_packets.Size() > m_maxQueue) & (StartNs(oldest) >= nowNs) &&
-           StartNs(oldest - 1) + m_transmitNs[m_packets[oldest - 1].kind] >= nowNs;
+    // One look, instead of a count: is the packet before the last m_maxQueue still being sent?
+    // One that ends just now is, since ns-3 sees an arrival before the end of a transmission.
+    return m_packets.Size() > m_maxQueue &&
+           m_packets[m_packets.Tail() - m_maxQueue - 1].arrivalNs - m_delayNs >= nowNs;
 }
 
 void
-FastLink::Send(FastPacket packet, int64_t nowNs)
+FastLink::Send(const FastPacket& packet, int64_t nowNs)
 {
     if (!m_up) [[unlikely]]
     {
@@ -72,13 +75,13 @@ FastLink::Send(FastPacket packet, int64_t nowNs)
         ++m_maxQueue;
     }
     m_busyUntilNs = std::max(m_busyUntilNs, nowNs) + m_transmitNs[packet.kind];
-    packet.arrivalNs = m_busyUntilNs + m_delayNs;
+    int64_t arrivalNs = m_busyUntilNs + m_delayNs;
     m_acceptedBytes += FastPacket::BYTES[packet.kind];
     if (m_packets.IsEmpty())
     {
-        m_calendar->Set(m_slot, packet.arrivalNs);
+        m_calendar->Set(m_slot, arrivalNs);
     }
-    m_packets.Push(packet);
+    m_packets.Push({arrivalNs, packet.to, packet.number, packet.stampMs, packet.kind});
     __builtin_prefetch(&m_packets[m_packets.Tail() + 2], 1);
     if (!m_queueTrace.IsEmpty()) [[unlikely]]
     {

@@ -23,7 +23,7 @@ class FastLink final : public MultipathLink, public CalendarSource
     /// Lead to the switch @p next, or to a host if that is null. Call after Configure.
     void Attach(EventCalendar* calendar, SdnSwitch* next);
 
-    void Send(FastPacket packet, int64_t nowNs);
+    void Send(const FastPacket& packet, int64_t nowNs);
     void Fire(int64_t nowNs) override;
 
     uint32_t GetQueuePackets() const override;

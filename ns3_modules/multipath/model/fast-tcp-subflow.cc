@@ -76,6 +76,7 @@ FastTcpSubflow::DoAbandon()
 void
 FastTcpSubflow::Deliver(uint64_t segment, int64_t nowNs)
 {
+    __builtin_prefetch(&m_unacknowledged[segment + 4]);
     m_receiver->Receive(m_unacknowledged[segment], nowNs);
 }
 

@@ -14,7 +14,7 @@ FlowTable::Set(const FiveTuple& tuple, const std::vector<NextHop>& hops)
 {
     NS_ABORT_MSG_IF(hops.empty(), "A flow table entry needs a next hop");
     // Kept sparse, since each collision costs a mispredicted branch.
-    if (m_hops.size() * 8 >= m_slots.size())
+    if (m_hops.size() * 4 >= m_slots.size())
     {
         Grow();
     }

@@ -121,7 +121,7 @@ StockEngine::NotifyConstructionCompleted()
     UsePaperTcp();
     if (m_tuned)
     {
-        Simulator::SetScheduler(ObjectFactory("ns3::PriorityQueueScheduler"));
+        Simulator::SetScheduler(ObjectFactory("ns3::TimingWheelScheduler"));
     }
 }
 

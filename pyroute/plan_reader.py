@@ -1,10 +1,9 @@
-"""A plan as a folder of tables."""
+"""Reading a plan from its folder, whoever wrote it."""
 
 import csv
-import gzip
 import io
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,48 +12,26 @@ import numpy as np
 
 from pyroute import limits
 from pyroute.errors import InputError
-from pyroute.events import read_events, write_events
-from pyroute.files import PathLike, check_replaceable, whole_folder, write_json
-from pyroute.formats import read_flows, read_layout, read_network, write_flows
+from pyroute.events import read_events
+from pyroute.files import PathLike
+from pyroute.formats import read_flows, read_layout, read_network
 from pyroute.formats.tables import (
     Column,
     Row,
     escape,
     located,
     parse_table,
-    table_text,
-    write_table,
 )
 from pyroute.formats.tabular import ENDS
 from pyroute.formats.text import parse_json, read_text
 from pyroute.network import Flow, Network
-from pyroute.plan import Plan, Route, RouteTable, churn_mbps
+from pyroute.plan import Plan, Route, RouteTable
+from pyroute.plan_writer import TIMED_FORMAT
 from pyroute.problem import Front
 from pyroute.splits import Split, check_split
 from pyroute.units import PLAIN, RATE, TIME
 
-STATIC_FORMAT = 1
-TIMED_FORMAT = 2
-_FILES = frozenset(
-    [
-        "links.csv",
-        "layout.csv",
-        "flows.csv",
-        "routes.csv",
-        "splits.csv",
-        "summary.json",
-        "front.csv",
-        "front_rates.csv.gz",
-        "convergence.csv",
-        "events.csv",
-        "timeline.csv",
-        "timed_routes.csv",
-        "timed_splits.csv",
-    ]
-)
 _OWN_BYTES = 2**31  # Our own tables may outgrow the limit on input files.
-_ROUTE_HEADER = ["flow", "path", "links", "delay_ms", "rate_mbps"]
-_SPLIT_HEADER = ["flow", "switch", "link", "ratio"]
 _ROUTE_COLUMNS = [
     Column("flow"),
     Column("path", required=False),
@@ -63,126 +40,6 @@ _ROUTE_COLUMNS = [
 ]
 _SPLIT_COLUMNS = [Column("flow"), Column("switch"), Column("link"), Column("ratio", PLAIN)]
 _TIME = Column("time_s", TIME)
-
-
-def check_plan_folder(path: PathLike) -> None:
-    """Refuse a place where writing a plan would destroy something else."""
-    check_replaceable(path, "summary.json", _FILES)
-
-
-def write_plan(plan: Plan, path: PathLike) -> None:
-    """Write the folder whole, in place of an earlier plan."""
-    check_plan_folder(path)
-    network, first = plan.network, plan.tables[0]
-    with whole_folder(path) as folder:
-        write_table(
-            folder / "links.csv",
-            ["link", "source", "target", "capacity_mbps", "delay_ms", "reverse"],
-            (
-                (
-                    link.name,
-                    link.source,
-                    link.target,
-                    link.capacity_mbps,
-                    link.delay_ms,
-                    "" if link.reverse is None else network.links[link.reverse].name,
-                )
-                for link in network.links
-            ),
-        )
-        if network.positions:
-            write_table(
-                folder / "layout.csv",
-                ["node", "x", "y"],
-                ((node, *at) for node, at in network.positions.items()),
-            )
-        write_flows(plan.flows, folder / "flows.csv")
-        write_table(folder / "routes.csv", _ROUTE_HEADER, _route_rows(plan, first))
-        write_table(folder / "splits.csv", _SPLIT_HEADER, _split_rows(plan, first))
-        if plan.front:
-            _write_front(plan, plan.front, folder)
-        if plan.is_timed:
-            _write_timeline(plan, folder)
-        summary = {
-            "format": TIMED_FORMAT if plan.is_timed else STATIC_FORMAT,
-            **plan.figures,
-            **plan.details,
-        }
-        write_json(
-            folder / "summary.json",
-            {**summary, "settings": dict(plan.settings), "notes": list(plan.notes)},
-        )
-
-
-def _route_rows(plan: Plan, table: RouteTable) -> Iterator[tuple[Any, ...]]:
-    network = plan.network
-    for route in table.routes:
-        links = " ".join(network.links[index].name for index in route.links)
-        yield (
-            plan.flows[route.flow].name,
-            route.path,
-            links,
-            network.path_delay_ms(route.links),
-            route.rate_mbps,
-        )
-
-
-def _split_rows(plan: Plan, table: RouteTable) -> Iterator[tuple[Any, ...]]:
-    for flow in table.used:
-        for switch, ratios in table.split(plan.network, flow).items():
-            for index, ratio in ratios.items():
-                yield plan.flows[flow].name, switch, plan.network.links[index].name, ratio
-
-
-def _write_front(plan: Plan, front: Front, folder: Path) -> None:
-    values = zip(*(column.tolist() for column in front.columns.values()), strict=True)
-    write_table(
-        folder / "front.csv",
-        ["solution", *front.columns],
-        ((number, *row) for number, row in enumerate(values)),
-    )
-    labels = [
-        table_text([plan.flows[route.flow].name, route.path], ())[:-1] for route in plan.routes
-    ]
-    solutions, paths = np.nonzero(front.rates_mbps)
-    entries = zip(
-        solutions.tolist(), paths.tolist(), front.rates_mbps[solutions, paths].tolist(), strict=True
-    )
-    text = "solution,flow,path,rate_mbps\n" + "".join(
-        f"{solution},{labels[path]},{rate:.12g}\n" for solution, path, rate in entries
-    )
-    (folder / "front_rates.csv.gz").write_bytes(
-        gzip.compress(text.encode(), compresslevel=1, mtime=0)
-    )
-    write_table(
-        folder / "convergence.csv", ["generation", "distance"], enumerate(front.convergence, 1)
-    )
-
-
-def _write_timeline(plan: Plan, folder: Path) -> None:
-    write_events(folder / "events.csv", plan.network, plan.events)
-    keys = ["requested_mbps", "total_mbps", "delay_ms", "starved_flows", "max_utilisation"]
-    rows = []
-    for before, table in zip([plan.tables[0], *plan.tables], plan.tables, strict=False):
-        figures = plan.figures_of(table)
-        rows.append(
-            (
-                table.time_s,
-                table.decided_s,
-                table.links_s,
-                *(figures[key] for key in keys),
-                churn_mbps(before, table, plan.flows),
-            )
-        )
-    write_table(
-        folder / "timeline.csv", ["time_s", "decided_s", "links_s", *keys, "churn_mbps"], rows
-    )
-    for name, header, rows_of in (
-        ("routes", _ROUTE_HEADER, _route_rows),
-        ("splits", _SPLIT_HEADER, _split_rows),
-    ):
-        timed = ((table.time_s, *row) for table in plan.tables[1:] for row in rows_of(plan, table))
-        write_table(folder / f"timed_{name}.csv", ["time_s", *header], timed)
 
 
 def read_summary(folder: Path, newest_format: int) -> dict[str, Any]:
@@ -289,7 +146,8 @@ class _TableReader:
                 label = row.optional_text("path") or str(counts[flow])
                 if not 0 <= rate_mbps <= limits.RATE_MBPS:
                     raise InputError(
-                        f"the rate is {rate_mbps:g} Mbit/s. It must be zero or more, and at most {limits.RATE_MBPS:g}."
+                        f"the rate is {rate_mbps:g} Mbit/s. It must be zero or more, and at most "
+                        f"{limits.RATE_MBPS:g}."
                     )
                 if (flow, label) in routes:
                     raise InputError(f"flow {name} has a second path {label}. Number them apart.")
@@ -351,7 +209,8 @@ def _read_later_tables(folder: Path, reader: _TableReader) -> list[RouteTable]:
     for time_s in sorted(known_s):
         if not 0 < time_s <= 2 * limits.DURATION_S:
             raise InputError(
-                f"{folder / 'timed_routes.csv'}: time_s is {time_s:g}. It must be above 0, and at most {2 * limits.DURATION_S}."
+                f"{folder / 'timed_routes.csv'}: time_s is {time_s:g}. It must be above 0, and at "
+                f"most {2 * limits.DURATION_S}."
             )
         table = reader.table(
             routes[time_s], None if splits is None else splits[time_s], folder / "timed_splits.csv"
@@ -383,7 +242,8 @@ def _read_front(folder: Path, plan: Plan) -> Front:
             rates_mbps[int(solution), position[flow, path]] = float(rate)
     except (ValueError, LookupError, StopIteration, csv.Error):
         raise InputError(
-            f"{folder / 'front_rates.csv.gz'}, row {records.line_num}: it does not match routes.csv and front.csv. Solve again."
+            f"{folder / 'front_rates.csv.gz'}, row {records.line_num}: it does not match "
+            "routes.csv and front.csv. Solve again."
         ) from None
     history = folder / "convergence.csv"
     distances = (

@@ -1,0 +1,160 @@
+"""Writing a plan as a folder of tables."""
+
+import gzip
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pyroute.events import write_events
+from pyroute.files import PathLike, check_replaceable, whole_folder, write_json
+from pyroute.formats import write_flows
+from pyroute.formats.tables import (
+    table_text,
+    write_table,
+)
+from pyroute.plan import Plan, RouteTable, churn_mbps
+from pyroute.problem import Front
+
+STATIC_FORMAT = 1
+TIMED_FORMAT = 2
+_FILES = frozenset(
+    [
+        "links.csv",
+        "layout.csv",
+        "flows.csv",
+        "routes.csv",
+        "splits.csv",
+        "summary.json",
+        "front.csv",
+        "front_rates.csv.gz",
+        "convergence.csv",
+        "events.csv",
+        "timeline.csv",
+        "timed_routes.csv",
+        "timed_splits.csv",
+    ]
+)
+_ROUTE_HEADER = ["flow", "path", "links", "delay_ms", "rate_mbps"]
+_SPLIT_HEADER = ["flow", "switch", "link", "ratio"]
+
+
+def check_plan_folder(path: PathLike) -> None:
+    """Refuse a place where writing a plan would destroy something else."""
+    check_replaceable(path, "summary.json", _FILES)
+
+
+def write_plan(plan: Plan, path: PathLike) -> None:
+    """Write the folder whole, in place of an earlier plan."""
+    check_plan_folder(path)
+    network, first = plan.network, plan.tables[0]
+    with whole_folder(path) as folder:
+        write_table(
+            folder / "links.csv",
+            ["link", "source", "target", "capacity_mbps", "delay_ms", "reverse"],
+            (
+                (
+                    link.name,
+                    link.source,
+                    link.target,
+                    link.capacity_mbps,
+                    link.delay_ms,
+                    "" if link.reverse is None else network.links[link.reverse].name,
+                )
+                for link in network.links
+            ),
+        )
+        if network.positions:
+            write_table(
+                folder / "layout.csv",
+                ["node", "x", "y"],
+                ((node, *at) for node, at in network.positions.items()),
+            )
+        write_flows(plan.flows, folder / "flows.csv")
+        write_table(folder / "routes.csv", _ROUTE_HEADER, _route_rows(plan, first))
+        write_table(folder / "splits.csv", _SPLIT_HEADER, _split_rows(plan, first))
+        if plan.front:
+            _write_front(plan, plan.front, folder)
+        if plan.is_timed:
+            _write_timeline(plan, folder)
+        summary = {
+            "format": TIMED_FORMAT if plan.is_timed else STATIC_FORMAT,
+            **plan.figures,
+            **plan.details,
+        }
+        write_json(
+            folder / "summary.json",
+            {**summary, "settings": dict(plan.settings), "notes": list(plan.notes)},
+        )
+
+
+def _route_rows(plan: Plan, table: RouteTable) -> Iterator[tuple[Any, ...]]:
+    network = plan.network
+    for route in table.routes:
+        links = " ".join(network.links[index].name for index in route.links)
+        yield (
+            plan.flows[route.flow].name,
+            route.path,
+            links,
+            network.path_delay_ms(route.links),
+            route.rate_mbps,
+        )
+
+
+def _split_rows(plan: Plan, table: RouteTable) -> Iterator[tuple[Any, ...]]:
+    for flow in table.used:
+        for switch, ratios in table.split(plan.network, flow).items():
+            for index, ratio in ratios.items():
+                yield plan.flows[flow].name, switch, plan.network.links[index].name, ratio
+
+
+def _write_front(plan: Plan, front: Front, folder: Path) -> None:
+    values = zip(*(column.tolist() for column in front.columns.values()), strict=True)
+    write_table(
+        folder / "front.csv",
+        ["solution", *front.columns],
+        ((number, *row) for number, row in enumerate(values)),
+    )
+    labels = [
+        table_text([plan.flows[route.flow].name, route.path], ())[:-1] for route in plan.routes
+    ]
+    solutions, paths = np.nonzero(front.rates_mbps)
+    entries = zip(
+        solutions.tolist(), paths.tolist(), front.rates_mbps[solutions, paths].tolist(), strict=True
+    )
+    text = "solution,flow,path,rate_mbps\n" + "".join(
+        f"{solution},{labels[path]},{rate:.12g}\n" for solution, path, rate in entries
+    )
+    (folder / "front_rates.csv.gz").write_bytes(
+        gzip.compress(text.encode(), compresslevel=1, mtime=0)
+    )
+    write_table(
+        folder / "convergence.csv", ["generation", "distance"], enumerate(front.convergence, 1)
+    )
+
+
+def _write_timeline(plan: Plan, folder: Path) -> None:
+    write_events(folder / "events.csv", plan.network, plan.events)
+    keys = ["requested_mbps", "total_mbps", "delay_ms", "starved_flows", "max_utilisation"]
+    rows = []
+    for before, table in zip([plan.tables[0], *plan.tables], plan.tables, strict=False):
+        figures = plan.figures_of(table)
+        rows.append(
+            (
+                table.time_s,
+                table.decided_s,
+                table.links_s,
+                *(figures[key] for key in keys),
+                churn_mbps(before, table, plan.flows),
+            )
+        )
+    write_table(
+        folder / "timeline.csv", ["time_s", "decided_s", "links_s", *keys, "churn_mbps"], rows
+    )
+    for name, header, rows_of in (
+        ("routes", _ROUTE_HEADER, _route_rows),
+        ("splits", _SPLIT_HEADER, _split_rows),
+    ):
+        timed = ((table.time_s, *row) for table in plan.tables[1:] for row in rows_of(plan, table))
+        write_table(folder / f"timed_{name}.csv", ["time_s", *header], timed)

@@ -1,0 +1,5 @@
+import sys
+
+from pyroute_workflow.cli import main
+
+sys.exit(main())

@@ -1,0 +1,281 @@
+"""What a config asks for: every output's path, its inputs, and the settings that decide it."""
+
+import itertools
+import json
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any, TypeVar
+
+from pyroute_analysis.paper.roles import NEEDS
+from pyroute_ns3.build import declared_types, local_files
+from pyroute_ns3.options import SimulateOptions
+
+from pyroute.errors import InputError
+from pyroute.events import read_events
+from pyroute.formats import is_file_name, read_network
+from pyroute.formats.tables import located
+from pyroute.options import FlowOptions, Options, ReadOptions, SolveOptions
+from pyroute.planning import read_problem
+from pyroute.registry import source_file
+from pyroute.solvers import check_options
+from pyroute_workflow.config import Config, Experiment
+
+EXTENSIONS = Path("extensions")
+Kind = TypeVar("Kind", bound=Options)
+
+
+def _only(kind: type[Kind], options: Options, **changes: Any) -> Kind:
+    """The part of `options` that `kind` has."""
+    return kind.checked(options.model_dump(include=set(kind.model_fields)) | changes)
+
+
+def _spec(**parts: Any) -> str:
+    """A job's settings as JSON. Snakemake reruns the job when this text changes."""
+    return json.dumps(
+        {
+            key: part.model_dump(mode="json") if isinstance(part, Options) else part
+            for key, part in parts.items()
+        }
+    )
+
+
+def _files(*sources: str | Path | None) -> list[str]:
+    return [str(source) for source in sources if source and is_file_name(source)]
+
+
+def _slug(text: str, taken: Iterable[str]) -> str:
+    """A name that is safe in a path and a shell, and new."""
+    stem = re.sub(r"[^A-Za-z0-9_.-]+", "-", text).strip("_.-")[:60] or "flows"
+    used = set(taken)
+    return next(
+        name for n in itertools.count(1) if (name := stem if n == 1 else f"{stem}-{n}") not in used
+    )
+
+
+@dataclass(frozen=True)
+class FlowSet:
+    """Flows from a file, or drawn, or else the topology's own."""
+
+    file: str | None = None
+    draw: FlowOptions | None = None
+
+
+def flow_sets_of(experiment: Experiment) -> dict[str, FlowSet]:
+    sets: dict[str, FlowSet] = {}
+    for file in experiment.flows:
+        sets[_slug(Path(file).stem, sets)] = FlowSet(file)
+    for draw in experiment.draw:
+        for load, count, seed in itertools.product(draw.load, draw.count or [None], draw.seed):
+            words = [load if draw.model == "paper" else draw.model, count, f"s{seed}"]
+            sets[_slug("-".join(str(word) for word in words if word), sets)] = FlowSet(
+                draw=_only(FlowOptions, draw, load=load, count=count, seed=seed)
+            )
+    return sets or {"own": FlowSet()}
+
+
+class Campaign:
+    """Methods that take `at` take a rule's wildcards: experiment, flow_set, name, and kind."""
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.root = Path(config.results).as_posix()
+        self.flow_sets = {
+            name: flow_sets_of(experiment) for name, experiment in config.experiments.items()
+        }
+        named = [
+            file
+            for experiment in config.experiments.values()
+            for run in experiment.runs.values()
+            for file in run.extensions
+        ]
+        self.extensions: dict[str, str] = {}
+        for source in dict.fromkeys([*map(str, sorted(EXTENSIONS.glob("*.cc"))), *named]):
+            self.extensions[_slug(Path(source).stem, self.extensions)] = source
+        self.types = {key: declared_types(source) for key, source in self.extensions.items()}
+        for figure in NEEDS if config.paper else ():
+            self.figure_inputs(figure)
+
+    def outputs(self, name: str) -> list[str]:
+        """Every plan, run, check and sweep of an experiment."""
+        experiment = self.config.experiments[name]
+        paths = []
+        for number, flow_set in enumerate(self.flow_sets[name]):
+            plans = {
+                key: plan
+                for key, plan in experiment.plans.items()
+                if number < (plan.flow_sets or number + 1)
+            }
+            runs = [
+                key
+                for key, run in experiment.runs.items()
+                if (run.plan or key) in plans and number < (run.flow_sets or number + 1)
+            ]
+            own = [f"plans/{key}" for key in plans] + [f"runs/{key}" for key in runs]
+            own += [f"failures/{key}.csv" for key, plan in plans.items() if plan.failure_sweep]
+            own += ["sweeps/k.csv"] if experiment.max_k else []
+            if experiment.cross_check and number == 0:
+                own += [
+                    f"check-{engine}/{key}"
+                    for key in experiment.cross_check.runs or runs
+                    for engine in ("fast", "stock")
+                ]
+            paths += [f"{self.root}/{name}/{flow_set}/{path}" for path in own]
+        return paths
+
+    def all_outputs(self) -> list[str]:
+        return [path for name in self.config.experiments for path in self.outputs(name)]
+
+    def figure_inputs(self, figure: str) -> list[str]:
+        if self.config.paper is None:
+            raise InputError(
+                f"{figure} needs a `paper` section in the config, as config/paper.yaml has."
+            )
+        role, kind, names = NEEDS[figure]
+        experiment = getattr(self.config.paper, role)
+        paths = {
+            path: Path(path).name.removesuffix(".csv")
+            for path in self.outputs(experiment)
+            if Path(path).parent.name == kind
+        }
+        for name in names:
+            if name not in paths.values():
+                wanted = "max_k" if kind == "sweeps" else f'"{name}" among its {kind}'
+                raise InputError(
+                    f"paper.{role}: for {figure}, experiment {experiment} needs {wanted}."
+                )
+        return [path for path, name in paths.items() if name in names or not names]
+
+    def _folder(self, at: Any) -> str:
+        return f"{self.root}/{at.experiment}/{at.flow_set}"
+
+    def _source(self, at: Any) -> dict[str, Any]:
+        experiment, flow_set = (
+            self.config.experiments[at.experiment],
+            self.flow_sets[at.experiment][at.flow_set],
+        )
+        flows = f"{self._folder(at)}/flows.csv" if flow_set.draw else flow_set.file
+        return {
+            "topology": experiment.topology,
+            "reading": _only(ReadOptions, experiment),
+            "flows": flows,
+        }
+
+    def flows_inputs(self, at: Any) -> list[str]:
+        topology = self.config.experiments[at.experiment].topology
+        layout = Path(topology).with_suffix(".layout.csv")
+        return _files(
+            topology,
+            layout if layout.is_file() else None,
+            self.flow_sets[at.experiment][at.flow_set].file,
+        )
+
+    def flows_spec(self, at: Any) -> str:
+        flow_set = self.flow_sets[at.experiment][at.flow_set]
+        return _spec(**self._source(at) | {"flows": flow_set.file}, draw=flow_set.draw)
+
+    def plan_inputs(self, at: Any) -> list[str]:
+        experiment = self.config.experiments[at.experiment]
+        plan = experiment.plans[at.name]
+        code = map(source_file, (plan.solver, plan.paths, *plan.objectives))
+        return [
+            f"{self._folder(at)}/flows.csv",
+            *self.flows_inputs(at),
+            *_files(experiment.events, *code),
+        ]
+
+    def plan_spec(self, at: Any) -> str:
+        experiment = self.config.experiments[at.experiment]
+        return _spec(
+            **self._source(at),
+            events=experiment.events,
+            options=_only(SolveOptions, experiment.plans[at.name]),
+        )
+
+    def sweep_spec(self, at: Any) -> str:
+        experiment = self.config.experiments[at.experiment]
+        return _spec(**self._source(at), max_k=experiment.max_k, seed=experiment.solve.seed)
+
+    def _used_extensions(self, at: Any) -> list[str]:
+        run = self.config.experiments[at.experiment].runs[at.name]
+        return [
+            key
+            for key, source in self.extensions.items()
+            if source in run.extensions or self.types[key] & run.type_names
+        ]
+
+    def run_options(self, at: Any) -> SimulateOptions:
+        experiment = self.config.experiments[at.experiment]
+        changes: dict[str, Any] = {
+            "extensions": [self.extensions[key] for key in self._used_extensions(at)]
+        }
+        if at.kind != "runs" and experiment.cross_check:
+            changes |= {
+                "engine": at.kind.removeprefix("check-"),
+                "duration_s": experiment.cross_check.duration_s,
+                "warmup_s": 0,
+                "pcap": False,
+                "traces": (),
+            }
+        with located(f"experiments.{at.experiment}, {at.kind} {at.name}"):
+            return _only(SimulateOptions, experiment.runs[at.name], **changes)
+
+    def run_spec(self, at: Any) -> str:
+        return _spec(options=self.run_options(at))
+
+    def run_plan(self, at: Any) -> str:
+        return f"{self._folder(at)}/plans/{self.config.experiments[at.experiment].runs[at.name].plan or at.name}"
+
+    def builds(self, at: Any) -> list[str]:
+        return [
+            f"{self.root}/build/module.json",
+            *(f"{self.root}/build/extensions/{key}.json" for key in self._used_extensions(at)),
+        ]
+
+    def run_builds(self, at: Any) -> list[str]:
+        """What must be compiled and checked before a run, so that a mistake costs no result."""
+        options = self.run_options(at)
+        usual = SimulateOptions(transport=options.transport).type_names | {"ns3::WrrScheduler"}
+        unusual = options.attributes or not options.type_names <= usual
+        return self.builds(at) + [
+            f"{self.root}/build/types/{at.experiment}/{at.kind}/{at.name}.json"
+        ] * bool(unusual)
+
+    def types_spec(self, at: Any) -> str:
+        options = self.run_options(at)
+        named = options.model_dump(
+            mode="json",
+            include={
+                "transport",
+                "engine",
+                "scheduler",
+                "switch",
+                "tcp",
+                "attributes",
+                "extensions",
+            },
+        )
+        return _spec(options=named)
+
+    def extension_inputs(self, at: Any) -> list[str]:
+        return [str(file) for file in local_files(self.extensions[at.name])]
+
+    def check_inputs(self) -> None:
+        """Read every file and name that the config gives, before any result is touched."""
+        for name, experiment in self.config.experiments.items():
+            reading = _only(ReadOptions, experiment)
+            network = read_network(experiment.topology, reading)
+            for flow_set in self.flow_sets[name].values():
+                if not flow_set.draw:
+                    read_problem(experiment.topology, flow_set.file, reading)
+            if experiment.events:
+                read_events(experiment.events, network, reading.encoding)
+            for key, plan in experiment.plans.items():
+                with located(f"experiments.{name}.plans.{key}"):
+                    check_options(plan)
+            for key in (
+                experiment.cross_check.runs or experiment.runs if experiment.cross_check else ()
+            ):
+                self.run_options(SimpleNamespace(experiment=name, name=key, kind="check-fast"))

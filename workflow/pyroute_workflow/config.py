@@ -1,0 +1,151 @@
+"""The config file's keys, and the schema that follows from them."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, StringConstraints, model_validator
+from pyroute_ns3.options import SimulateOptions
+
+from pyroute import limits
+from pyroute.errors import unknown_name
+from pyroute.options import FlowOptions, Load, Options, ReadOptions, Seconds, SolveOptions, setting
+
+NAME_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,79}"
+RESERVED = ("build", "figures", "logs", "tables", "report.html")
+
+Name = Annotated[str, StringConstraints(pattern=f"^{NAME_PATTERN}$")]
+OneOrMore = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
+
+
+def _like(key: str) -> Any:
+    return FlowOptions.model_fields[key]
+
+
+class Draw(Options):
+    """Flow sets to draw: one for each load, count and seed."""
+
+    model: Literal["paper", "gravity"] = _like("model")
+    load: Annotated[tuple[Load, ...], OneOrMore] = setting(("high",), "Loads", min_length=1)
+    count: Annotated[tuple[Annotated[int, Field(ge=1, le=limits.FLOWS)], ...], OneOrMore] = setting(
+        (), "Numbers of flows; else 150, or every pair for gravity"
+    )
+    seed: Annotated[tuple[Annotated[int, Field(ge=0, lt=2**31)], ...], OneOrMore] = setting(
+        (1,), "Seeds", min_length=1
+    )
+    protocol: Literal["tcp", "udp"] = _like("protocol")
+    max_utilisation: float | None = _like("max_utilisation")
+    lifetime_s: Seconds | None = _like("lifetime_s")
+    horizon_s: Seconds = _like("horizon_s")
+
+
+class PlanSpec(SolveOptions):
+    """A plan to make for each flow set."""
+
+    flow_sets: int | None = setting(
+        None, "Only for this many of the flow sets, from the first", ge=1
+    )
+    failure_sweep: bool = setting(False, "Also rank all single-link failures")
+
+
+class RunSpec(SimulateOptions):
+    """A simulation of a plan, for each flow set that the plan is made for."""
+
+    plan: Name | None = setting(None, "The plan to run; else the one with this run's name")
+    flow_sets: int | None = setting(
+        None, "Only for this many of the flow sets, from the first", ge=1
+    )
+
+
+class CrossCheck(Options):
+    """A short window of the first flow set on both engines."""
+
+    runs: Annotated[tuple[Name, ...], OneOrMore] = setting((), "The runs to check; else all")
+    duration_s: Seconds = setting(2.0, "Length of the window", ge=0.001, le=limits.DURATION_S)
+
+
+class Experiment(ReadOptions):
+    """One topology, its flow sets, and what to do with them."""
+
+    topology: str = Field(description="A file, a built-in name, or topohub:GROUP/NAME")
+    flows: Annotated[tuple[str, ...], OneOrMore] = setting(
+        (), "Files of flows; with neither this nor draw, the topology's own demands"
+    )
+    draw: Annotated[tuple[Draw, ...], OneOrMore] = setting((), "Flow sets to draw")
+    events: str | None = setting(None, "A table of links that fail and return")
+    solve: SolveOptions = setting(SolveOptions(), "Defaults for this experiment's plans")
+    simulation: SimulateOptions = setting(SimulateOptions(), "Defaults for this experiment's runs")
+    plans: dict[Name, PlanSpec] = Field(min_length=1, description="Plans by name")
+    runs: dict[Name, RunSpec] = setting({}, "Simulations by name")
+    cross_check: CrossCheck | None = setting(None, "Compare the engines")
+    max_k: int | None = setting(
+        None, "Compare k paths with all paths, for k up to this", ge=2, le=limits.K
+    )
+
+    @model_validator(mode="after")
+    def _references(self) -> Self:
+        for name, run in self.runs.items():
+            if (run.plan or name) not in self.plans:
+                raise ValueError(
+                    f"run {name}: {unknown_name('plan', run.plan or name, self.plans)}"
+                )
+        for name in self.cross_check.runs if self.cross_check else ():
+            if name not in self.runs:
+                raise ValueError(f"cross_check: {unknown_name('run', name, self.runs)}")
+        return self
+
+
+class Paper(Options):
+    """The experiments that the paper's figures are drawn from."""
+
+    survey: Name = Field(description="For Figs 5 to 7")
+    headline: Name = Field(description="For Figs 8 to 12")
+
+
+class Config(Options):
+    """A campaign of experiments."""
+
+    results: str = setting("results", "The folder for all output", pattern=r"^[A-Za-z0-9_./-]+$")
+    solve: SolveOptions = setting(SolveOptions(), "Defaults for every plan")
+    simulation: SimulateOptions = setting(SimulateOptions(), "Defaults for every run")
+    experiments: dict[Name, Experiment] = Field(min_length=1, description="Experiments by name")
+    paper: Paper | None = setting(None, "Draw the paper's figures, and judge its claims")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _inherit(cls, config: Any) -> Any:
+        """Hand `solve` and `simulation` down to the experiments, and on to plans and runs."""
+        if not isinstance(config, Mapping) or not isinstance(config.get("experiments"), Mapping):
+            return config
+        experiments = {}
+        for name, experiment in config["experiments"].items():
+            if isinstance(experiment, Mapping):
+                experiment = dict(experiment)
+                for defaults, items in (("solve", "plans"), ("simulation", "runs")):
+                    experiment[defaults] = merged(
+                        config.get(defaults) or {}, experiment.get(defaults) or {}
+                    )
+                    if isinstance(experiment.get(items), Mapping):
+                        experiment[items] = {
+                            key: merged(experiment[defaults], item or {})
+                            for key, item in experiment[items].items()
+                        }
+            experiments[name] = experiment
+        return {**config, "experiments": experiments}
+
+    @model_validator(mode="after")
+    def _references(self) -> Self:
+        for name in set(RESERVED).intersection(self.experiments):
+            raise ValueError(f'experiments: "{name}" is the name of other output. Choose another.')
+        for role, name in self.paper or ():
+            if name not in self.experiments:
+                raise ValueError(
+                    f"paper.{role}: {unknown_name('experiment', name, self.experiments)}"
+                )
+        return self
+
+
+def merged(base: Any, changes: Any) -> Any:
+    """`base` with `changes` laid over it, mapping by mapping."""
+    if not isinstance(base, Mapping) or not isinstance(changes, Mapping):
+        return changes
+    return {**base, **{key: merged(base.get(key), value) for key, value in changes.items()}}

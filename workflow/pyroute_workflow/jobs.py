@@ -1,0 +1,173 @@
+"""What each rule runs: `python -m pyroute_workflow.jobs JOB OUTPUT SPEC [INPUT...]`.
+
+Each job imports only what it needs, since a campaign starts hundreds of them.
+"""
+
+import json
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from pyroute_ns3 import SimulateOptions, SimulationError, build, simulate
+from pyroute_ns3.simulation import check_types
+
+import pyroute
+from pyroute.errors import InputError
+from pyroute.failures import write_failures
+from pyroute.files import whole_file, write_json
+from pyroute.formats.tables import write_table
+from pyroute.planning import read_problem
+
+REFUSALS = "PYROUTE_REFUSALS"
+"""Names a file to which a job adds its message about bad input, for `pyroute run` to show."""
+
+Spec = dict[str, Any]
+
+
+def _problem(spec: Spec) -> tuple[pyroute.Network, tuple[pyroute.Flow, ...]]:
+    return read_problem(
+        spec["topology"], spec["flows"], pyroute.ReadOptions.checked(spec["reading"])
+    )
+
+
+def _record(output: Path, content: Spec) -> None:
+    with whole_file(output) as scratch:
+        write_json(scratch, content)
+
+
+def flows(output: Path, spec: Spec, inputs: list[str]) -> None:
+    if spec["draw"]:
+        network = pyroute.read_network(spec["topology"], **spec["reading"])
+        made = pyroute.draw_flows(network, **spec["draw"])
+    else:
+        _, made = _problem(spec)
+    _record(output.with_suffix(".json"), {**(spec["draw"] or {}), "flows": len(made)})
+    pyroute.write_flows(made, output)
+
+
+def solve(output: Path, spec: Spec, inputs: list[str]) -> None:
+    options, reading = (
+        pyroute.SolveOptions.checked(spec["options"]),
+        pyroute.ReadOptions.checked(spec["reading"]),
+    )
+    plan = pyroute.solve_files(spec["topology"], spec["flows"], options, reading, spec["events"])
+    pyroute.write_plan(plan, output)
+    print(
+        *plan.notes,
+        f"Allocated {plan.total_mbps:.1f} Mbit/s in {plan.details['solve_s']:.2f} s.",
+        sep="\n",
+    )
+
+
+def failures(output: Path, spec: Spec, inputs: list[str]) -> None:
+    write_failures(pyroute.sweep_failures(*_problem(spec), **spec["options"]), output)
+
+
+def sweep(output: Path, spec: Spec, inputs: list[str]) -> None:
+    from pyroute_analysis.paper.roles import SELECTORS
+
+    from pyroute.solvers.max_flow import totals_by_k, unconstrained_max_flow_mbps
+
+    network, demands = _problem(spec)
+    most_mbps = unconstrained_max_flow_mbps(network, demands)
+    rows = [
+        (selector, k, total_mbps, most_mbps)
+        for selector in SELECTORS
+        for k, total_mbps in totals_by_k(network, demands, selector, spec["max_k"], spec["seed"])
+    ]
+    with whole_file(output) as scratch:
+        write_table(scratch, ["selector", "k", "total_mbps", "unconstrained_mbps"], rows)
+
+
+def module(output: Path, spec: Spec, inputs: list[str]) -> None:
+    build.bindings_environment()
+    _record(output, {"build": build.build_module().name})
+
+
+def extension(output: Path, spec: Spec, inputs: list[str]) -> None:
+    _record(output, {"build": build.build_extension(inputs[0]).parent.name})
+
+
+def types(output: Path, spec: Spec, inputs: list[str]) -> None:
+    declared = (
+        name for source in Path("extensions").glob("*.cc") for name in build.declared_types(source)
+    )
+    check_types(SimulateOptions.checked(spec["options"]), declared)
+    _record(output, spec["options"])
+
+
+def run(output: Path, spec: Spec, inputs: list[str]) -> None:
+    summary = simulate(inputs[0], output, **spec["options"])
+    print(f"Goodput {summary['goodput_mbps']:.1f} Mbit/s, in {summary['simulate_s']:.1f} s.")
+
+
+def aggregate(output: Path, spec: Spec, inputs: list[str]) -> None:
+    from pyroute_analysis.metrics import write_tables
+    from pyroute_analysis.results import Results
+
+    write_tables(Results(inputs), output)
+
+
+def report(output: Path, spec: Spec, inputs: list[str]) -> None:
+    from pyroute_analysis.report import write_report
+    from pyroute_analysis.results import Results
+
+    write_report(
+        Results(inputs),
+        output.parent / "tables",
+        output,
+        output.parent / "figures" if spec["paper"] else None,
+    )
+
+
+def figure(output: Path, spec: Spec, inputs: list[str]) -> None:
+    from pyroute_analysis.paper.figures import write_figure
+    from pyroute_analysis.results import Results
+
+    write_figure(output.stem, Results(inputs).items, output.parent)
+
+
+def claims(output: Path, spec: Spec, inputs: list[str]) -> None:
+    from pyroute_analysis.paper.claims import write_claims
+
+    write_claims(output.parent)
+
+
+JOBS: dict[str, Callable[[Path, Spec, list[str]], None]] = {
+    job.__name__: job
+    for job in (
+        flows,
+        solve,
+        failures,
+        sweep,
+        module,
+        extension,
+        types,
+        run,
+        aggregate,
+        report,
+        figure,
+        claims,
+    )
+}
+
+
+def main(job: str, output: str, spec: str, *inputs: str) -> int:
+    try:
+        JOBS[job](Path(output), json.loads(spec), list(inputs))
+    except SimulationError as error:
+        print(error, file=sys.stderr)
+        return 1
+    except InputError as error:
+        print(error, file=sys.stderr)
+        if refusals := os.environ.get(REFUSALS):
+            with open(refusals, "a", encoding="utf-8") as file:
+                print(json.dumps([output, str(error)]), file=file)
+        return 2
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

@@ -1,0 +1,39 @@
+rule aggregate:
+    input:
+        campaign.all_outputs(),
+    output:
+        report(
+            directory(f"{ROOT}/tables"),
+            patterns=["{table}.csv"],
+            caption="../report/tables.rst",
+            category="Tables",
+        ),
+    log:
+        f"{ROOT}/logs/aggregate.log",
+    conda:
+        "../envs/compiler.yaml"
+    resources:
+        mem_mb=2000,
+        runtime=15,
+    shell:
+        "{JOB:q} aggregate {output:q} {{}} {input:q} > {log:q} 2>&1"
+
+
+rule write_report:
+    input:
+        tables=rules.aggregate.output,
+        paper=paper_outputs,
+        outputs=campaign.all_outputs(),
+    output:
+        report(f"{ROOT}/report.html", caption="../report/report.rst", category="Report"),
+    log:
+        f"{ROOT}/logs/report.log",
+    conda:
+        "../envs/compiler.yaml"
+    resources:
+        mem_mb=2000,
+        runtime=15,
+    params:
+        spec=lambda wildcards: json.dumps({"paper": campaign.config.paper is not None}),
+    shell:
+        "{JOB:q} report {output:q} {params.spec:q} {input.outputs:q} > {log:q} 2>&1"

@@ -1,0 +1,43 @@
+import json
+import re
+import sys
+
+from pyroute_analysis.paper.roles import CAPTIONS, NEEDS
+from pyroute_ns3.build import module_sources
+from pyroute_workflow.campaign import Campaign
+from pyroute_workflow.config import NAME_PATTERN
+from pyroute_workflow.config_file import from_snakemake
+
+campaign = Campaign(from_snakemake(config, workflow.overwrite_configfiles))
+ROOT = campaign.root
+FLOW_SET = f"{ROOT}/{{experiment}}/{{flow_set}}"
+LOGS = f"{ROOT}/logs/{{experiment}}/{{flow_set}}"
+JOB = [sys.executable, "-P", "-m", "pyroute_workflow.jobs"]
+
+
+wildcard_constraints:
+    experiment="|".join(map(re.escape, campaign.config.experiments)),
+    flow_set=NAME_PATTERN,
+    name=NAME_PATTERN,
+    kind="runs|check-fast|check-stock",
+    figure="|".join(NEEDS),
+
+
+def simulation_minutes(wildcards, attempt):
+    """Room for a network as busy as the paper's, and more at each retry."""
+    options = campaign.run_options(wildcards)
+    return attempt * int(10 + options.duration_s * (1 if options.engine == "stock" else 0.05))
+
+
+def figure_inputs(wildcards):
+    return campaign.figure_inputs(wildcards.figure)
+
+
+def figure_caption(wildcards):
+    return ". ".join(CAPTIONS[wildcards.figure])
+
+
+def paper_outputs(wildcards):
+    if campaign.config.paper is None:
+        return []
+    return [f"{ROOT}/figures/claims.csv", *expand(f"{ROOT}/figures/{{name}}.png", name=NEEDS)]

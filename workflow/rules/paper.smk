@@ -1,0 +1,52 @@
+rule draw_figure:
+    input:
+        figure_inputs,
+    output:
+        png=report(
+            f"{ROOT}/figures/{{figure}}.png",
+            caption="../report/figure.rst",
+            category="The paper's results",
+        ),
+        pdf=f"{ROOT}/figures/{{figure}}.pdf",
+        table=f"{ROOT}/figures/{{figure}}.csv",
+    log:
+        f"{ROOT}/logs/figures/{{figure}}.log",
+    conda:
+        "../envs/compiler.yaml"
+    resources:
+        mem_mb=2000,
+        runtime=15,
+    params:
+        caption=figure_caption,
+    shell:
+        "{JOB:q} figure {output.png:q} {{}} {input:q} > {log:q} 2>&1"
+
+
+rule claims:
+    input:
+        expand(rules.draw_figure.output.table, figure=NEEDS),
+    output:
+        table=report(
+            f"{ROOT}/figures/claims.csv",
+            caption="../report/claims.rst",
+            category="The paper's results",
+        ),
+        markdown=f"{ROOT}/figures/claims.md",
+    log:
+        f"{ROOT}/logs/figures/claims.log",
+    conda:
+        "../envs/compiler.yaml"
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    shell:
+        "{JOB:q} claims {output.table:q} {{}} > {log:q} 2>&1"
+
+
+for figure in NEEDS:
+
+    rule:
+        name:
+            figure
+        input:
+            f"{ROOT}/figures/{figure}.png",

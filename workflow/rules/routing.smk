@@ -1,0 +1,72 @@
+rule flows:
+    input:
+        campaign.flows_inputs,
+    output:
+        table=f"{FLOW_SET}/flows.csv",
+        settings=f"{FLOW_SET}/flows.json",
+    log:
+        f"{LOGS}/flows.log",
+    conda:
+        "../envs/compiler.yaml"
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        spec=campaign.flows_spec,
+    shell:
+        "{JOB:q} flows {output.table:q} {params.spec:q} > {log:q} 2>&1"
+
+
+rule solve:
+    input:
+        campaign.plan_inputs,
+    output:
+        directory(f"{FLOW_SET}/plans/{{name}}"),
+    log:
+        f"{LOGS}/plans/{{name}}.log",
+    conda:
+        "../envs/compiler.yaml"
+    resources:
+        mem_mb=2000,
+        runtime=60,
+    params:
+        spec=campaign.plan_spec,
+    shell:
+        "{JOB:q} solve {output:q} {params.spec:q} > {log:q} 2>&1"
+
+
+rule sweep_failures:
+    input:
+        campaign.plan_inputs,
+    output:
+        f"{FLOW_SET}/failures/{{name}}.csv",
+    log:
+        f"{LOGS}/failures/{{name}}.log",
+    conda:
+        "../envs/compiler.yaml"
+    resources:
+        mem_mb=2000,
+        runtime=120,
+    params:
+        spec=campaign.plan_spec,
+    shell:
+        "{JOB:q} failures {output:q} {params.spec:q} > {log:q} 2>&1"
+
+
+rule sweep_k:
+    input:
+        rules.flows.output.table,
+        campaign.flows_inputs,
+    output:
+        f"{FLOW_SET}/sweeps/k.csv",
+    log:
+        f"{LOGS}/sweeps/k.log",
+    conda:
+        "../envs/compiler.yaml"
+    resources:
+        mem_mb=2000,
+        runtime=60,
+    params:
+        spec=campaign.sweep_spec,
+    shell:
+        "{JOB:q} sweep {output:q} {params.spec:q} > {log:q} 2>&1"

@@ -1,0 +1,69 @@
+rule compile_module:
+    input:
+        module_sources(),
+    output:
+        f"{ROOT}/build/module.json",
+    log:
+        f"{ROOT}/logs/build/module.log",
+    conda:
+        "../envs/compiler.yaml"
+    priority: 1
+    resources:
+        mem_mb=2000,
+        runtime=15,
+    shell:
+        "{JOB:q} module {output:q} {{}} > {log:q} 2>&1"
+
+
+rule compile_extension:
+    input:
+        sources=campaign.extension_inputs,
+        library=rules.compile_module.output,
+    output:
+        f"{ROOT}/build/extensions/{{name}}.json",
+    log:
+        f"{ROOT}/logs/build/extensions/{{name}}.log",
+    conda:
+        "../envs/compiler.yaml"
+    resources:
+        mem_mb=2000,
+        runtime=15,
+    shell:
+        "{JOB:q} extension {output:q} {{}} {input.sources:q} > {log:q} 2>&1"
+
+
+rule check_types:
+    input:
+        campaign.builds,
+    output:
+        f"{ROOT}/build/types/{{experiment}}/{{kind}}/{{name}}.json",
+    log:
+        f"{ROOT}/logs/build/types/{{experiment}}/{{kind}}/{{name}}.log",
+    conda:
+        "../envs/compiler.yaml"
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        spec=campaign.types_spec,
+    shell:
+        "{JOB:q} types {output:q} {params.spec:q} > {log:q} 2>&1"
+
+
+rule simulate:
+    input:
+        plan=campaign.run_plan,
+        builds=campaign.run_builds,
+    output:
+        directory(f"{FLOW_SET}/{{kind}}/{{name}}"),
+    log:
+        f"{LOGS}/{{kind}}/{{name}}.log",
+    conda:
+        "../envs/compiler.yaml"
+    resources:
+        mem_mb=2000,
+        runtime=simulation_minutes,
+    params:
+        spec=campaign.run_spec,
+    shell:
+        "{JOB:q} run {output:q} {params.spec:q} {input.plan:q} > {log:q} 2>&1"
