@@ -1,0 +1,813 @@
+# Written by `make schema` from pyroute_workflow.config.
+$schema: https://json-schema.org/draft/2020-12/schema
+$defs:
+  CrossCheck:
+    additionalProperties: false
+    description: A short window of the first flow set on both engines.
+    properties:
+      runs:
+        default: []
+        description: The runs to check; else all
+        items:
+          pattern: ^[A-Za-z0-9][A-Za-z0-9_.-]{0,79}$
+          type: string
+        type: array
+      duration_s:
+        default: 2.0
+        description: Length of the window
+        maximum: 10000
+        minimum: 0.001
+        type: number
+    title: CrossCheck
+    type: object
+  Draw:
+    additionalProperties: false
+    description: 'Flow sets to draw: one for each load, count and seed.'
+    properties:
+      model:
+        default: paper
+        description: The paper's draw, or a gravity model
+        enum:
+        - paper
+        - gravity
+        type: string
+      load:
+        default:
+        - high
+        description: Loads
+        items:
+          enum:
+          - low
+          - medium
+          - high
+          type: string
+        minItems: 1
+        type: array
+      count:
+        default: []
+        description: Numbers of flows; else 150, or every pair for gravity
+        items:
+          maximum: 500000
+          minimum: 1
+          type: integer
+        type: array
+      seed:
+        default:
+        - 1
+        description: Seeds
+        items:
+          exclusiveMaximum: 2147483648
+          minimum: 0
+          type: integer
+        minItems: 1
+        type: array
+      protocol:
+        default: tcp
+        description: Protocol of every flow
+        enum:
+        - tcp
+        - udp
+        type: string
+      max_utilisation:
+        anyOf:
+        - exclusiveMinimum: 0
+          maximum: 1000
+          type: number
+        - type: 'null'
+        default: null
+        description: 'Scale demand until least-delay routing loads a link this much (gravity: 1)'
+      lifetime_s:
+        anyOf:
+        - gt: 0
+          type: number
+        - type: 'null'
+        default: null
+        description: Mean life of a flow; flows then come and go
+      horizon_s:
+        default: 60.0
+        description: Draw arrivals and departures until then
+        exclusiveMinimum: 0
+        maximum: 10000
+        type: number
+    title: Draw
+    type: object
+  Experiment:
+    additionalProperties: false
+    description: One topology, its flow sets, and what to do with them.
+    properties:
+      default_capacity_mbps:
+        anyOf:
+        - gt: 0
+          le: 10000000000000.0
+          type: number
+        - type: 'null'
+        default: null
+        description: Capacity of links that have none
+      default_delay_ms:
+        anyOf:
+        - ge: 0
+          le: 10000000.0
+          type: number
+        - type: 'null'
+        default: null
+        description: Delay of links with no delay, length or coordinates
+      rate_unit:
+        default: mbps
+        description: Unit of capacities and demands that state none
+        enum:
+        - bps
+        - kbps
+        - mbps
+        - gbps
+        type: string
+      delay_unit:
+        default: ms
+        description: Unit of delays that state none
+        enum:
+        - us
+        - ms
+        - s
+        type: string
+      encoding:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: Code page of files that are not Unicode (else cp1252)
+      topology:
+        description: A file, a built-in name, or topohub:GROUP/NAME
+        type: string
+      flows:
+        default: []
+        description: Files of flows; with neither this nor draw, the topology's own demands
+        items:
+          type: string
+        type: array
+      draw:
+        default: []
+        description: Flow sets to draw
+        items:
+          $ref: '#/$defs/Draw'
+        type: array
+      events:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: A table of links that fail and return
+      solve:
+        $ref: '#/$defs/SolveOptions'
+        description: Defaults for this experiment's plans
+      simulation:
+        $ref: '#/$defs/SimulateOptions'
+        description: Defaults for this experiment's runs
+      plans:
+        description: Plans by name
+        minProperties: 1
+        patternProperties:
+          ^[A-Za-z0-9][A-Za-z0-9_.-]{0,79}$:
+            $ref: '#/$defs/PlanSpec'
+        type: object
+      runs:
+        default: {}
+        description: Simulations by name
+        patternProperties:
+          ^[A-Za-z0-9][A-Za-z0-9_.-]{0,79}$:
+            $ref: '#/$defs/RunSpec'
+        type: object
+      cross_check:
+        anyOf:
+        - $ref: '#/$defs/CrossCheck'
+        - type: 'null'
+        default: null
+        description: Compare the engines
+      max_k:
+        anyOf:
+        - maximum: 100
+          minimum: 2
+          type: integer
+        - type: 'null'
+        default: null
+        description: Compare k paths with all paths, for k up to this
+    required:
+    - topology
+    - plans
+    title: Experiment
+    type: object
+  Paper:
+    additionalProperties: false
+    description: The experiments that the paper's figures are drawn from.
+    properties:
+      survey:
+        description: For Figs 5 to 7
+        pattern: ^[A-Za-z0-9][A-Za-z0-9_.-]{0,79}$
+        type: string
+      headline:
+        description: For Figs 8 to 12
+        pattern: ^[A-Za-z0-9][A-Za-z0-9_.-]{0,79}$
+        type: string
+    required:
+    - survey
+    - headline
+    title: Paper
+    type: object
+  PlanSpec:
+    additionalProperties: false
+    description: A plan to make for each flow set.
+    properties:
+      solver:
+        default: front
+        description: front, lp, lp-flow-limited, exact, fair, mlu, era, hybrid, ospf, ecmp, or your own
+        type: string
+      paths:
+        default: ksp
+        description: 'Path selector: ksp, ksredp, ksedp, or your own'
+        type: string
+      k:
+        default: 5
+        description: Candidate paths for each flow
+        maximum: 100
+        minimum: 1
+        type: integer
+      acks:
+        default: true
+        description: Leave room for TCP's acknowledgements
+        type: boolean
+      total_mbps:
+        anyOf:
+        - gt: 0
+          type: number
+        - type: 'null'
+        default: null
+        description: Least delay at this total, instead of the largest total
+      slack:
+        default: 0.0001
+        description: Share of the largest total that the LP gives up for lower cost
+        exclusiveMaximum: 1
+        minimum: 0
+        type: number
+      min_share:
+        default: 0.0
+        description: Share of its demand that every routable flow gets
+        maximum: 1
+        minimum: 0
+        type: number
+      max_paths:
+        anyOf:
+        - maximum: 100
+          minimum: 1
+          type: integer
+        - type: 'null'
+        default: null
+        description: Most paths that one flow may use
+      seed:
+        default: 1
+        description: Seed for tied paths, hashes and evolution
+        exclusiveMaximum: 2147483648
+        minimum: 0
+        type: integer
+      population:
+        default: 800
+        description: Size of the population
+        maximum: 20000
+        minimum: 4
+        type: integer
+      generations:
+        default: 400
+        description: Number of generations
+        maximum: 1000000
+        minimum: 0
+        type: integer
+      crossover_probability:
+        default: 0.9
+        description: For each pair of parents
+        maximum: 1
+        minimum: 0
+        type: number
+      mutation_probability:
+        default: 0.2
+        description: For each child
+        maximum: 1
+        minimum: 0
+        type: number
+      mutation_fraction:
+        default: 0.2
+        description: Share of the flows that a mutation routes anew
+        exclusiveMinimum: 0
+        maximum: 1
+        type: number
+      objectives:
+        default:
+        - total
+        - delay
+        description: Two or three of total, delay, splits, utilisation, or your own
+        items:
+          type: string
+        maxItems: 3
+        minItems: 2
+        type: array
+      time_limit_s:
+        default: 60.0
+        description: Time allowed to the exact solver
+        exclusiveMinimum: 0
+        type: number
+      ecmp_metric:
+        default: delay
+        description: What makes paths equal for ECMP
+        enum:
+        - delay
+        - hops
+        type: string
+      scale:
+        default: 1.0
+        description: Multiply capacities and demands by this
+        exclusiveMinimum: 0
+        maximum: 1000000.0
+        type: number
+      max_utilisation:
+        anyOf:
+        - exclusiveMinimum: 0
+          maximum: 1000
+          type: number
+        - type: 'null'
+        default: null
+        description: Scale demand until least-delay routing loads a link this much
+      reaction_s:
+        default: 0.1
+        description: From the controller's decision to its new tables
+        maximum: 10000
+        minimum: 0
+        type: number
+      reconvergence_s:
+        default: 1.0
+        description: From a link event to new routes, for OSPF and ECMP
+        maximum: 10000
+        minimum: 0
+        type: number
+      interval_s:
+        anyOf:
+        - ge: 0.001
+          le: 10000
+          type: number
+        - type: 'null'
+        default: null
+        description: Plan at this interval instead of at each change
+      stable:
+        default: true
+        description: When planning again, move as little traffic as possible
+        type: boolean
+      max_loss:
+        default: 0.02
+        description: Share of the total that a stable plan may give up
+        exclusiveMaximum: 1
+        minimum: 0
+        type: number
+      flow_sets:
+        anyOf:
+        - minimum: 1
+          type: integer
+        - type: 'null'
+        default: null
+        description: Only for this many of the flow sets, from the first
+      failure_sweep:
+        default: false
+        description: Also rank all single-link failures
+        type: boolean
+    title: PlanSpec
+    type: object
+  RunSpec:
+    additionalProperties: false
+    description: A simulation of a plan, for each flow set that the plan is made for.
+    properties:
+      transport:
+        default: mptcp
+        description: One connection for each path, or one that the switches split
+        enum:
+        - mptcp
+        - ppfs
+        type: string
+      engine:
+        default: fast
+        description: Our packet engine, or ns-3's own TCP/IP
+        enum:
+        - fast
+        - stock
+        type: string
+      duration_s:
+        default: 10.0
+        description: Simulated time, the warm-up included
+        maximum: 10000
+        minimum: 1.0e-06
+        type: number
+      warmup_s:
+        default: 0.0
+        description: Time at the start that is not measured
+        minimum: 0
+        type: number
+      seed:
+        default: 1
+        description: ns-3's run number
+        exclusiveMaximum: 2147483648
+        minimum: 0
+        type: integer
+      scheduler:
+        default: stochastic
+        description: 'For mptcp: stochastic, wrr, or an ns-3 type name'
+        type: string
+      switch:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: 'For ppfs: the type name of another forwarding decision'
+      tcp:
+        default: ns3::TcpNewReno
+        description: 'For stock: the type name of a congestion control'
+        type: string
+      attributes:
+        additionalProperties:
+          type: string
+        default: {}
+        description: ns-3 attribute defaults, as ns3::Type::Name=VALUE
+        type: object
+      extensions:
+        default: []
+        description: C++ files with types of your own
+        items:
+          type: string
+        type: array
+      queue_packets:
+        anyOf:
+        - maximum: 2147483648
+          minimum: 1
+          type: integer
+        - type: 'null'
+        default: null
+        description: Packets that may wait for each link; else unlimited
+      buffer_bdp:
+        default: 1.0
+        description: TCP buffers, in bandwidth-delay products
+        exclusiveMinimum: 0
+        maximum: 1000
+        type: number
+      scale:
+        default: 1.0
+        description: Multiply the plan's rates and capacities by this
+        exclusiveMinimum: 0
+        maximum: 1000000.0
+        type: number
+      sample_s:
+        default: 0.1
+        description: Interval of the time series
+        minimum: 0.0001
+        type: number
+      traces:
+        default: []
+        description: 'Time series to record: subflows, cwnd, reorder, queues'
+        items:
+          enum:
+          - subflows
+          - cwnd
+          - reorder
+          - queues
+          type: string
+        type: array
+      trace_flows:
+        default: []
+        description: Record only these flows
+        items:
+          type: string
+        type: array
+      trace_links:
+        default: []
+        description: Record only these links' queues
+        items:
+          type: string
+        type: array
+      pcap:
+        default: false
+        description: 'For stock: capture each link''s frames'
+        type: boolean
+      tuned:
+        default: true
+        description: 'For stock: use the short cuts that change no result'
+        type: boolean
+      plan:
+        anyOf:
+        - pattern: ^[A-Za-z0-9][A-Za-z0-9_.-]{0,79}$
+          type: string
+        - type: 'null'
+        default: null
+        description: The plan to run; else the one with this run's name
+      flow_sets:
+        anyOf:
+        - minimum: 1
+          type: integer
+        - type: 'null'
+        default: null
+        description: Only for this many of the flow sets, from the first
+    title: RunSpec
+    type: object
+  SimulateOptions:
+    additionalProperties: false
+    description: How to run a plan.
+    properties:
+      transport:
+        default: mptcp
+        description: One connection for each path, or one that the switches split
+        enum:
+        - mptcp
+        - ppfs
+        type: string
+      engine:
+        default: fast
+        description: Our packet engine, or ns-3's own TCP/IP
+        enum:
+        - fast
+        - stock
+        type: string
+      duration_s:
+        default: 10.0
+        description: Simulated time, the warm-up included
+        maximum: 10000
+        minimum: 1.0e-06
+        type: number
+      warmup_s:
+        default: 0.0
+        description: Time at the start that is not measured
+        minimum: 0
+        type: number
+      seed:
+        default: 1
+        description: ns-3's run number
+        exclusiveMaximum: 2147483648
+        minimum: 0
+        type: integer
+      scheduler:
+        default: stochastic
+        description: 'For mptcp: stochastic, wrr, or an ns-3 type name'
+        type: string
+      switch:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: 'For ppfs: the type name of another forwarding decision'
+      tcp:
+        default: ns3::TcpNewReno
+        description: 'For stock: the type name of a congestion control'
+        type: string
+      attributes:
+        additionalProperties:
+          type: string
+        default: {}
+        description: ns-3 attribute defaults, as ns3::Type::Name=VALUE
+        type: object
+      extensions:
+        default: []
+        description: C++ files with types of your own
+        items:
+          type: string
+        type: array
+      queue_packets:
+        anyOf:
+        - maximum: 2147483648
+          minimum: 1
+          type: integer
+        - type: 'null'
+        default: null
+        description: Packets that may wait for each link; else unlimited
+      buffer_bdp:
+        default: 1.0
+        description: TCP buffers, in bandwidth-delay products
+        exclusiveMinimum: 0
+        maximum: 1000
+        type: number
+      scale:
+        default: 1.0
+        description: Multiply the plan's rates and capacities by this
+        exclusiveMinimum: 0
+        maximum: 1000000.0
+        type: number
+      sample_s:
+        default: 0.1
+        description: Interval of the time series
+        minimum: 0.0001
+        type: number
+      traces:
+        default: []
+        description: 'Time series to record: subflows, cwnd, reorder, queues'
+        items:
+          enum:
+          - subflows
+          - cwnd
+          - reorder
+          - queues
+          type: string
+        type: array
+      trace_flows:
+        default: []
+        description: Record only these flows
+        items:
+          type: string
+        type: array
+      trace_links:
+        default: []
+        description: Record only these links' queues
+        items:
+          type: string
+        type: array
+      pcap:
+        default: false
+        description: 'For stock: capture each link''s frames'
+        type: boolean
+      tuned:
+        default: true
+        description: 'For stock: use the short cuts that change no result'
+        type: boolean
+    title: SimulateOptions
+    type: object
+  SolveOptions:
+    additionalProperties: false
+    description: How to make a plan.
+    properties:
+      solver:
+        default: front
+        description: front, lp, lp-flow-limited, exact, fair, mlu, era, hybrid, ospf, ecmp, or your own
+        type: string
+      paths:
+        default: ksp
+        description: 'Path selector: ksp, ksredp, ksedp, or your own'
+        type: string
+      k:
+        default: 5
+        description: Candidate paths for each flow
+        maximum: 100
+        minimum: 1
+        type: integer
+      acks:
+        default: true
+        description: Leave room for TCP's acknowledgements
+        type: boolean
+      total_mbps:
+        anyOf:
+        - gt: 0
+          type: number
+        - type: 'null'
+        default: null
+        description: Least delay at this total, instead of the largest total
+      slack:
+        default: 0.0001
+        description: Share of the largest total that the LP gives up for lower cost
+        exclusiveMaximum: 1
+        minimum: 0
+        type: number
+      min_share:
+        default: 0.0
+        description: Share of its demand that every routable flow gets
+        maximum: 1
+        minimum: 0
+        type: number
+      max_paths:
+        anyOf:
+        - maximum: 100
+          minimum: 1
+          type: integer
+        - type: 'null'
+        default: null
+        description: Most paths that one flow may use
+      seed:
+        default: 1
+        description: Seed for tied paths, hashes and evolution
+        exclusiveMaximum: 2147483648
+        minimum: 0
+        type: integer
+      population:
+        default: 800
+        description: Size of the population
+        maximum: 20000
+        minimum: 4
+        type: integer
+      generations:
+        default: 400
+        description: Number of generations
+        maximum: 1000000
+        minimum: 0
+        type: integer
+      crossover_probability:
+        default: 0.9
+        description: For each pair of parents
+        maximum: 1
+        minimum: 0
+        type: number
+      mutation_probability:
+        default: 0.2
+        description: For each child
+        maximum: 1
+        minimum: 0
+        type: number
+      mutation_fraction:
+        default: 0.2
+        description: Share of the flows that a mutation routes anew
+        exclusiveMinimum: 0
+        maximum: 1
+        type: number
+      objectives:
+        default:
+        - total
+        - delay
+        description: Two or three of total, delay, splits, utilisation, or your own
+        items:
+          type: string
+        maxItems: 3
+        minItems: 2
+        type: array
+      time_limit_s:
+        default: 60.0
+        description: Time allowed to the exact solver
+        exclusiveMinimum: 0
+        type: number
+      ecmp_metric:
+        default: delay
+        description: What makes paths equal for ECMP
+        enum:
+        - delay
+        - hops
+        type: string
+      scale:
+        default: 1.0
+        description: Multiply capacities and demands by this
+        exclusiveMinimum: 0
+        maximum: 1000000.0
+        type: number
+      max_utilisation:
+        anyOf:
+        - exclusiveMinimum: 0
+          maximum: 1000
+          type: number
+        - type: 'null'
+        default: null
+        description: Scale demand until least-delay routing loads a link this much
+      reaction_s:
+        default: 0.1
+        description: From the controller's decision to its new tables
+        maximum: 10000
+        minimum: 0
+        type: number
+      reconvergence_s:
+        default: 1.0
+        description: From a link event to new routes, for OSPF and ECMP
+        maximum: 10000
+        minimum: 0
+        type: number
+      interval_s:
+        anyOf:
+        - ge: 0.001
+          le: 10000
+          type: number
+        - type: 'null'
+        default: null
+        description: Plan at this interval instead of at each change
+      stable:
+        default: true
+        description: When planning again, move as little traffic as possible
+        type: boolean
+      max_loss:
+        default: 0.02
+        description: Share of the total that a stable plan may give up
+        exclusiveMaximum: 1
+        minimum: 0
+        type: number
+    title: SolveOptions
+    type: object
+additionalProperties: false
+description: A campaign of experiments.
+properties:
+  results:
+    default: results
+    description: The folder for all output
+    pattern: ^[A-Za-z0-9_./-]+$
+    type: string
+  solve:
+    $ref: '#/$defs/SolveOptions'
+    description: Defaults for every plan
+  simulation:
+    $ref: '#/$defs/SimulateOptions'
+    description: Defaults for every run
+  experiments:
+    description: Experiments by name
+    minProperties: 1
+    patternProperties:
+      ^[A-Za-z0-9][A-Za-z0-9_.-]{0,79}$:
+        $ref: '#/$defs/Experiment'
+    type: object
+  paper:
+    anyOf:
+    - $ref: '#/$defs/Paper'
+    - type: 'null'
+    default: null
+    description: Draw the paper's figures, and judge its claims
+required:
+- experiments
+title: Config
+type: object
