@@ -44,8 +44,12 @@ def links_down(network: Network, events: Iterable[LinkEvent], time_s: float) -> 
 def _find_link(network: Network, source: str, target: str, name: str) -> int:
     network.check_node(source)
     network.check_node(target)
-    found = list(network.graph[source].get(target, ()))
-    found += [i for i in network.graph[target].get(source, ()) if network.links[i].reverse is None]
+    found = [i for i, end, _ in network.outgoing[source] if end == target]
+    found += [
+        i
+        for i, end, _ in network.outgoing[target]
+        if end == source and network.links[i].reverse is None
+    ]
     if not found:
         raise InputError(f'no link joins "{source}" and "{target}". Name two neighbours.')
     names = " or ".join(network.links[index].name for index in found)

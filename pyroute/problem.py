@@ -130,7 +130,7 @@ class Problem:
             return "a rate is negative or not a number"
         given = self.flow_rates_mbps(rates_mbps)
         for index in np.flatnonzero(given > self.demand_mbps * (1 + TOLERANCE)):
-            flow = self.flows[index]
+            flow = self.flows[int(index)]
             return (
                 f"flow {flow.name} gets {given[index]:g} Mbit/s but asks for {flow.demand_mbps:g}"
             )

@@ -156,7 +156,10 @@ def _experiment(results: Results, name: str, tables: dict[str, pd.DataFrame]) ->
     on_first = f"Flow set {plans[0].flow_set}."
     yield Block("Conditions and assumptions", items=_conditions(plans, runs))
     if runs:
-        text = "Mean delay counts only the flows that received something, so read it beside the starved flows. Shares are of each flow's demand."
+        text = (
+            "Mean delay counts only the flows that received something, so read it "
+            "beside the starved flows. Shares are of each flow's demand."
+        )
         yield Block(
             "Simulated",
             text,
@@ -174,11 +177,17 @@ def _experiment(results: Results, name: str, tables: dict[str, pd.DataFrame]) ->
         _means(own["plans"], "plan"),
     )
     if any(plan.has("front") for plan in first_flow_set(plans)):
-        text = f"{on_first} Dots are a front's solutions, diamonds the chosen ones. No plan on the same paths can lie below a dashed bound."
+        text = (
+            f"{on_first} Dots are a front's solutions, diamonds the chosen ones. "
+            f"No plan on the same paths can lie below a dashed bound."
+        )
         yield Block("Pareto front", text, png=_png(charts.fronts(first_flow_set(plans), styles)))
     if timed := [run for run in shown if run.plan.is_timed]:
         recovery = own["recovery"][own["recovery"].flow_set == timed[0].flow_set]
-        text = f"{on_first} Churn is the rate that surviving flows take off their paths. A dash means that the level was not reached."
+        text = (
+            f"{on_first} Churn is the rate that surviving flows take off their "
+            f"paths. A dash means that the level was not reached."
+        )
         yield Block(
             "Over time",
             text,
@@ -200,7 +209,10 @@ def _experiment(results: Results, name: str, tables: dict[str, pd.DataFrame]) ->
             png=_png(charts.traces(run)),
         )
     for sweep in first_flow_set(results.of("failures", name)):
-        text = f"{on_first} The costliest links, without simulation; failures/{sweep.path.name} has all."
+        text = (
+            f"{on_first} The costliest links, without simulation; "
+            f"failures/{sweep.path.name} has all."
+        )
         yield Block(
             f"Single-link failures under {sweep.name}",
             text,

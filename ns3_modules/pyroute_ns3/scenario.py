@@ -134,18 +134,20 @@ class Scenario:
             round(self.options.duration_s * 1e9 * step / PROGRESS_STEPS)
             for step in range(PROGRESS_STEPS + 1)
         ]
-        seconds = 0.0
-        # The step of no length is not timed: in it the bindings compile their calls.
-        for before_ns, end_ns in progress([(0, 0), *pairwise(ends_ns)], "Simulating"):
-            started = time.perf_counter()
+        # In a step of no length the bindings compile their calls, which is not to be timed.
+        simulator.Stop(self.ns.TimeStep(0))
+        simulator.Run()
+        self.helper.GetTableMisses()
+        started = time.perf_counter()
+        for before_ns, end_ns in progress(list(pairwise(ends_ns)), "Simulating"):
             simulator.Stop(self.ns.TimeStep(end_ns - before_ns))
             simulator.Run()
-            seconds += time.perf_counter() - started if end_ns else 0
             if misses := self.helper.GetTableMisses():
                 raise SimulationError(
                     f"{misses} packets matched no entry in a switch's table by {end_ns / 1e9:g} s. "
                     "The plan's routes or splits are incomplete."
                 )
+        seconds = time.perf_counter() - started
         recorder.Close()
         return seconds
 

@@ -25,7 +25,7 @@ def read(text: str, draft: Draft) -> None:
         r'("[^"]*")|(?<=\s)([+-]?\d+)([eE][+-]?\d+)\b', lambda m: m[1] or f"{m[2]}.0{m[3]}", text
     )
     try:
-        graph = nx.parse_gml(text.encode("ascii", "xmlcharrefreplace").decode(), label=None)
+        graph = nx.parse_gml(text.encode("ascii", "xmlcharrefreplace").decode(), label="id")
     except (nx.NetworkXError, TypeError, ValueError, AttributeError, IndexError) as error:
         raise InputError(f"{draft.name}: broken GML: {str(error).splitlines()[0][:200]}.") from None
     two_way = not graph.is_directed()

@@ -71,7 +71,7 @@ def _read_demands(demands: Any, names: dict[str, str], draft: Draft) -> None:
             with located(place):
                 demand_mbps = parse_quantity(str(value), RATE, exponent)
             draft.add_demand(
-                place, names.get(source, source), names.get(target, target), demand_mbps
+                place, names.get(source) or source, names.get(target) or target, demand_mbps
             )
 
 

@@ -27,7 +27,7 @@ def front(problem: Problem, options: SolveOptions) -> Solution:
     """NSGA-II with the paper's operators, from seeds that the LP places along the whole front."""
     seeds = _seeds(problem, options)
     if problem.previous_mbps is not None:
-        seeds.append(lp(problem, options))
+        seeds.append(lp(problem, options.changed(slack=0, max_loss=0.999 * options.max_loss)))
     solution = evolve(problem, options, np.array(seeds), keep_seeds=True)
     assert solution.front is not None
     columns = solution.front.columns

@@ -37,4 +37,5 @@ def tournament(scores: Values, crowding: Values, count: int, rng: np.random.Gene
         (scores[one] < scores[other]).any(axis=1),
         (scores[one] > scores[other]).any(axis=1),
     )
-    return np.where(np.where(better != worse, better, crowding[one] >= crowding[other]), one, other)
+    first_wins = np.where(better != worse, better, crowding[one] >= crowding[other])
+    return np.stack([other, one])[first_wins.astype(int), np.arange(count)]

@@ -68,8 +68,11 @@ class PathLp(LinearProgram):
         problem = self.problem
         rates = values[self.rates] * self.unit_mbps
         rates[(rates <= DUST * self.most_mbps) | (self.most_mbps == 0)] = 0
+        # Ten digits are what the solver's tolerance is good for.
+        grid = 10 ** (9 - np.floor(np.log10(np.where(rates > 0, self.most_mbps, 1))))
+        rates = np.round(rates * grid) / grid
         given = problem.flow_rates_mbps(rates)
-        met = given > problem.demand_mbps * (1 - HAIR / 10)
+        met = given > problem.demand_mbps * (1 - 2 * HAIR)
         rates *= np.divide(problem.demand_mbps, given, out=np.ones(len(given)), where=met)[
             problem.path_flow
         ]

@@ -226,7 +226,8 @@ class Campaign:
         return _spec(options=self.run_options(at))
 
     def run_plan(self, at: Any) -> str:
-        return f"{self._folder(at)}/plans/{self.config.experiments[at.experiment].runs[at.name].plan or at.name}"
+        run = self.config.experiments[at.experiment].runs[at.name]
+        return f"{self._folder(at)}/plans/{run.plan or at.name}"
 
     def builds(self, at: Any) -> list[str]:
         return [
@@ -238,10 +239,9 @@ class Campaign:
         """What must be compiled and checked before a run, so that a mistake costs no result."""
         options = self.run_options(at)
         usual = SimulateOptions(transport=options.transport).type_names | {"ns3::WrrScheduler"}
+        check = f"{self.root}/build/types/{at.experiment}/{at.kind}/{at.name}.json"
         unusual = options.attributes or not options.type_names <= usual
-        return self.builds(at) + [
-            f"{self.root}/build/types/{at.experiment}/{at.kind}/{at.name}.json"
-        ] * bool(unusual)
+        return self.builds(at) + [check] * bool(unusual)
 
     def types_spec(self, at: Any) -> str:
         options = self.run_options(at)

@@ -74,7 +74,7 @@ def run(arguments: Sequence[str] = ()) -> int:
 
 
 def _run_alone(command: list[str], results: Path) -> int:
-    """Our lock stands in for Snakemake's: the kernel frees it, so a killed run needs no --unlock."""
+    """Our lock stands in for Snakemake's. The kernel frees it, so a kill needs no --unlock."""
     state = Path(".snakemake").resolve()
     state.mkdir(exist_ok=True)
     refusals = state / "pyroute-refusals"

@@ -26,7 +26,8 @@ class Claim(NamedTuple):
 
 
 def _spread(values: pd.Series, unit: str = "%", decimals: int = 1) -> str:
-    return f"{values.mean():z.{decimals}f}{unit} ({values.min():z.{decimals}f} to {values.max():z.{decimals}f})"
+    mean, least, most = (f"{value:z.{decimals}f}" for value in values.agg(["mean", "min", "max"]))
+    return f"{mean}{unit} ({least} to {most})"
 
 
 def _in_most(where: str, claim: str, ours: str, true: pd.Series) -> Claim:
@@ -98,7 +99,7 @@ def _paths(table: pd.DataFrame) -> Iterator[Claim]:
         table[table.selector == selector].pivot(index="flow_set", columns="k", values="percent")
         for selector in SELECTORS
     )
-    few, most = min(5, ksp.columns.max()), ksp.columns.max()
+    few, most = min(5, int(table.k.max())), int(table.k.max())
     lead = (ksredp - ksp).loc[:, 2:few]
     yield Claim(
         "Fig 6",
@@ -151,7 +152,10 @@ def _convergence(table: pd.DataFrame) -> Iterator[Claim]:
         .unstack()
         .dropna()
     )
-    ours = f"90% of the movement by generation {_spread(done.hybrid, '', 0)}, ERA {_spread(done.era, '', 0)}"
+    ours = (
+        f"90% of the movement by generation {_spread(done.hybrid, '', 0)}, "
+        f"ERA {_spread(done.era, '', 0)}"
+    )
     yield _in_most("Fig 8", "Hybrid converges sooner than ERA", ours, done.hybrid < done.era)
 
 
@@ -205,7 +209,10 @@ def _satisfaction(flows: pd.DataFrame) -> Iterator[Claim]:
         100 * (served.satisfaction >= 0.98).groupby([served.flow_set, served.run]).mean().unstack()
     )
     best = satisfied.drop(columns=["lp", "era"]).mean().idxmax()
-    ours = f"LP {_spread(satisfied.lp)}, ERA {_spread(satisfied.era)}; next is {' '.join(TECHNIQUES[str(best)])}, {_spread(satisfied[best])}"
+    ours = (
+        f"LP {_spread(satisfied.lp)}, ERA {_spread(satisfied.era)}; next is "
+        f"{' '.join(TECHNIQUES[str(best)])}, {_spread(satisfied[best])}"
+    )
     holds = min(satisfied.lp.mean(), satisfied.era.mean()) >= 90 > satisfied[best].mean()
     yield Claim(
         "Fig 11",

@@ -1,6 +1,7 @@
 """The data behind each figure, as one tidy table."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -9,7 +10,7 @@ from pyroute_analysis.paper.roles import SELECTORS
 from pyroute_analysis.results import Result, read_table
 
 
-def _setting(item: Result) -> dict[str, object]:
+def _setting(item: Result) -> dict[str, Any]:
     load = item.draw["load"] if item.draw.get("model") == "paper" else "given"
     return {"flow_set": item.flow_set, "load": load, "flows": item.draw["flows"]}
 
@@ -29,7 +30,7 @@ def solve_times(plans: Sequence[Result]) -> pd.DataFrame:
 def k_sweeps(sweeps: Sequence[Result]) -> pd.DataFrame:
     table = pd.concat(
         [read_table(sweep.path).assign(**_setting(sweep)) for sweep in sweeps], ignore_index=True
-    )  # type: ignore[arg-type]
+    )
     return table.assign(percent=100 * table.total_mbps / table.unconstrained_mbps)
 
 

@@ -178,9 +178,10 @@ def _distributions(table: pd.DataFrame, names: Sequence[str]) -> Figure:
             axes, flows, labels, {"color": SCHEME_COLOURS[name], "linestyle": _DASHES[name]}
         )
     logarithmic(axes[1])
-    for ax, letter, corner in zip(axes, "AB", ("upper right", "upper left"), strict=True):
+    for ax, letter in zip(axes, "AB", strict=True):
         ax.set_title(letter, loc="left", fontweight="bold")
-        ax.legend(loc=corner)
+    axes[0].legend(loc="upper right")
+    axes[1].legend(loc="upper left")
     return figure
 
 

@@ -354,6 +354,7 @@ MultipathHelper::InstallNetwork()
     {
         link.object = m_engine->AddLink(link.from, link.to, link.rate, link.delay, m_queueLimit);
     }
+    m_engine->FinishNetwork();
 }
 
 void

@@ -31,8 +31,22 @@ FastEngine::MakeLink(SdnSwitch* next, DataRate rate, Time delay, uint32_t queueL
 {
     auto link = CreateObject<FastLink>();
     link->Configure(rate, delay, queueLimit);
-    link->Attach(PeekPointer(m_calendar), next);
+    link->Attach(next);
+    m_links.push_back(link);
     return link;
+}
+
+void
+FastEngine::FinishNetwork()
+{
+    // Of two packets that arrive in the same nanosecond, ns-3 takes the one that left first.
+    std::ranges::stable_sort(m_links, std::greater<>(), [](const Ptr<FastLink>& link) {
+        return link->CrossingNs();
+    });
+    for (const auto& link : m_links)
+    {
+        link->Join(PeekPointer(m_calendar));
+    }
 }
 
 Ptr<MultipathLink>

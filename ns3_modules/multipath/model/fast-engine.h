@@ -32,6 +32,7 @@ class FastEngine : public MultipathEngine
                                DataRate rate,
                                Time delay,
                                uint32_t queueLimit) override;
+    void FinishNetwork() override;
     Ptr<Subflow> AddSubflow(const FiveTuple& tuple, uint32_t receiveBufferBytes) override;
     void AddSender(Ptr<MultipathSender> sender) override;
 
@@ -50,6 +51,7 @@ class FastEngine : public MultipathEngine
     Ptr<EventCalendar> m_calendar;
     std::vector<Ptr<SdnSwitch>> m_switches;
     std::vector<Ptr<FastLink>> m_uplinks;
+    std::vector<Ptr<FastLink>> m_links;
     std::deque<Clock> m_clocks;
 };
 

@@ -20,11 +20,22 @@ FastLink::GetTypeId()
 }
 
 void
-FastLink::Attach(EventCalendar* calendar, SdnSwitch* next)
+FastLink::Join(EventCalendar* calendar)
 {
     m_calendar = calendar;
-    m_next = next;
     m_slot = calendar->Add(this);
+}
+
+int64_t
+FastLink::CrossingNs() const
+{
+    return m_transmitNs[FastPacket::DATA] + m_delayNs;
+}
+
+void
+FastLink::Attach(SdnSwitch* next)
+{
+    m_next = next;
     m_delayNs = GetDelay().GetNanoSeconds();
     for (uint32_t kind = 0; kind < FastPacket::KINDS; ++kind)
     {
@@ -41,31 +52,32 @@ FastLink::StartNs(uint64_t index) const
 }
 
 inline bool
-FastLink::HoldsLongestQueue(int64_t nowNs) const
+FastLink::HoldsLongestQueue(int64_t nowNs, int64_t sinceNs) const
 {
     if (m_busyUntilNs - nowNs < m_maxQueue * m_transmitNs[FastPacket::ACK]) [[likely]]
     {
         return false;
     }
-    if (m_maxQueue == 0)
+    if (m_packets.Size() <= m_maxQueue)
     {
-        return true;
+        return false;
     }
     // One look, instead of a count: is the packet before the last m_maxQueue still being sent?
-    // One that ends just now is, since ns-3 sees an arrival before the end of a transmission.
-    return m_packets.Size() > m_maxQueue &&
-           m_packets[m_packets.Tail() - m_maxQueue - 1].arrivalNs - m_delayNs >= nowNs;
+    // If it ends just now, ns-3 takes first whichever transmission began first.
+    uint64_t before = m_packets.Tail() - m_maxQueue - 1;
+    int64_t endNs = m_packets[before].arrivalNs - m_delayNs;
+    return endNs > nowNs || (endNs == nowNs && sinceNs <= StartNs(before));
 }
 
 void
-FastLink::Send(const FastPacket& packet, int64_t nowNs)
+FastLink::Send(const FastPacket& packet, int64_t nowNs, int64_t sinceNs)
 {
     if (!m_up) [[unlikely]]
     {
         CountDrops(1);
         return;
     }
-    if (HoldsLongestQueue(nowNs)) [[unlikely]]
+    if (HoldsLongestQueue(nowNs, sinceNs)) [[unlikely]]
     {
         if (m_maxQueue == m_queueLimit)
         {
@@ -104,7 +116,7 @@ FastLink::Fire(int64_t nowNs)
     }
     else if (MultipathLink* link = m_next->Forward(packet.to->GetIncomingTuple()))
     {
-        static_cast<FastLink*>(link)->Send(packet, nowNs);
+        static_cast<FastLink*>(link)->Send(packet, nowNs, StartNs(head));
     }
 }
 

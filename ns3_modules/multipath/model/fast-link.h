@@ -21,9 +21,13 @@ class FastLink final : public MultipathLink, public CalendarSource
     static TypeId GetTypeId();
 
     /// Lead to the switch @p next, or to a host if that is null. Call after Configure.
-    void Attach(EventCalendar* calendar, SdnSwitch* next);
+    void Attach(SdnSwitch* next);
+    void Join(EventCalendar* calendar);
+    /// How long a data packet takes from its first bit leaving to its last arriving.
+    int64_t CrossingNs() const;
 
-    void Send(const FastPacket& packet, int64_t nowNs);
+    /// @p sinceNs is when the link before began to send the packet, if there is one.
+    void Send(const FastPacket& packet, int64_t nowNs, int64_t sinceNs = 0);
     void Fire(int64_t nowNs) override;
 
     uint32_t GetQueuePackets() const override;
@@ -35,7 +39,7 @@ class FastLink final : public MultipathLink, public CalendarSource
   private:
     int64_t StartNs(uint64_t index) const;
     uint64_t FirstWaiting() const;
-    bool HoldsLongestQueue(int64_t nowNs) const;
+    bool HoldsLongestQueue(int64_t nowNs, int64_t sinceNs) const;
 
     IndexRing<FastPacket> m_packets;
     int64_t m_busyUntilNs{-1};

@@ -35,6 +35,11 @@ MultipathEngine::HostIndex(uint32_t address)
 }
 
 void
+MultipathEngine::FinishNetwork()
+{
+}
+
+void
 MultipathEngine::EnablePcap(Ptr<MultipathLink>, const std::string&)
 {
     NS_FATAL_ERROR(GetInstanceTypeId().GetName()

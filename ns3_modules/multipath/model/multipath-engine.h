@@ -31,6 +31,8 @@ class MultipathEngine : public Object
                                        DataRate rate,
                                        Time delay,
                                        uint32_t queueLimit) = 0;
+    /// Called after the last AddLink.
+    virtual void FinishNetwork();
     /// A TCP connection or UDP stream whose data carries @p tuple.
     virtual Ptr<Subflow> AddSubflow(const FiveTuple& tuple, uint32_t receiveBufferBytes) = 0;
     /// Call the sender's Tick when it is due.

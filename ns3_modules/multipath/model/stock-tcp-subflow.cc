@@ -44,7 +44,9 @@ StockTcpSubflow::StockTcpSubflow(Ptr<Node> source,
     // HasRoom enforces the send buffer, since ns-3's own cannot shrink below what it holds.
     m_socket->SetAttribute("SndBufSize", UintegerValue(wire::MAX_WINDOW + wire::SEGMENT));
     m_socket->Bind(InetSocketAddress(Ipv4Address::GetAny(), tuple.sourcePort));
-    m_socket->SetSendCallback(MakeCallback(&StockTcpSubflow::ReleaseAcknowledged, this));
+    m_socket->GetTxBuffer()->TraceConnectWithoutContext(
+        "UnackSequence",
+        MakeCallback(&StockTcpSubflow::ReleaseAcknowledged, this));
     m_socket->TraceConnectWithoutContext("CongestionWindow",
                                          MakeCallback(&StockTcpSubflow::TraceWindow, this));
     m_socket->TraceConnectWithoutContext("Retransmission",
@@ -113,7 +115,7 @@ StockTcpSubflow::Read(Ptr<Socket> socket)
 }
 
 void
-StockTcpSubflow::ReleaseAcknowledged(Ptr<Socket>, uint32_t)
+StockTcpSubflow::ReleaseAcknowledged(SequenceNumber32, SequenceNumber32)
 {
     uint32_t held = (m_socket->GetTxBuffer()->Size() + wire::SEGMENT - 1) / wire::SEGMENT;
     m_unacknowledged.DropTo(m_unacknowledged.Tail() - held);

@@ -33,7 +33,7 @@ class StockTcpSubflow : public Subflow
   private:
     void Accept(Ptr<Socket> socket, const Address& from);
     void Read(Ptr<Socket> socket);
-    void ReleaseAcknowledged(Ptr<Socket> socket, uint32_t available);
+    void ReleaseAcknowledged(SequenceNumber32 before, SequenceNumber32 after);
     void TraceWindow(uint32_t before, uint32_t after);
     void CountRetransmission(Ptr<const Packet>,
                              const TcpHeader&,

@@ -1,0 +1,1 @@
+"""Measurements of speed and of the engines' agreement. Run them with the other cores idle."""

@@ -1,0 +1,33 @@
+"""python -m benchmarks [NAME...]: prints a Markdown table for each."""
+
+import argparse
+
+from benchmarks import routing, simulation
+
+BENCHMARKS = {
+    "engines": simulation.engines,
+    "growth": simulation.growth,
+    "agreement": simulation.agreement,
+    "reference": simulation.reference,
+    "era": routing.era,
+    "front": routing.front,
+    "exact": routing.exact,
+    "churn": routing.churn,
+    "large": routing.large,
+}
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks")
+parser.add_argument(
+    "names", nargs="*", default=["engines"], help=f"{', '.join(BENCHMARKS)} [engines]"
+)
+parser.add_argument("--topology", default="topohub:gabriel/500/0", help="the network for large")
+arguments = parser.parse_args()
+for name in set(arguments.names) - set(BENCHMARKS):
+    parser.error(f"no benchmark {name}")
+for name in arguments.names:
+    print(f"\n{name}: {BENCHMARKS[name].__doc__}\n")
+    rows = routing.large(arguments.topology) if name == "large" else BENCHMARKS[name]()
+    for number, row in enumerate(rows):
+        if number == 0:
+            print(f"| {' | '.join(row)} |\n|{'---|' * len(row)}")
+        print(f"| {' | '.join(map(str, row.values()))} |", flush=True)

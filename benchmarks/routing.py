@@ -1,0 +1,106 @@
+"""Solvers."""
+
+import resource
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+
+from pyroute_analysis.fronts import hypervolume
+
+from benchmarks.problems import Row, reference_problem
+from pyroute import draw_flows, pick, read_network, solve
+from pyroute.plan import churn_mbps
+
+BEST_KNOWN_MS = {2349: 23.93, 2230: 21.11, 2115: 19.99, 1880: 18.18, 1530: 16.04, 1175: 14.28}
+"""By total, from an independent mixed-integer program."""
+
+
+def era() -> Iterator[Row]:
+    """ERA at 800 × 400, and how its time grows with the flows."""
+    first_s = 0.0
+    for times in (1, 10):
+        plan, lp = (solve(*reference_problem(times), solver=name) for name in ("era", "lp"))
+        seconds = plan.details["solve_s"]
+        first_s = first_s or seconds
+        yield {
+            "Flows": len(plan.flows),
+            "Time (s)": f"{seconds:.1f}",
+            "Ratio": f"{seconds / first_s:.1f}",
+            "MF of the LP's total": f"{plan.total_mbps / lp.total_mbps:.1%}",
+        }
+
+
+def front() -> Iterator[Row]:
+    """Hypervolume of front over that of ERA and of Hybrid, up to a delay of 40 ms."""
+    network = read_network("geant2017")
+    for paths in ("ksp", "ksredp"):
+        for seed in range(1, 6):
+            plans = [
+                solve(network, draw_flows(network, seed=seed), solver=name, paths=paths)
+                for name in ("front", "era", "hybrid")
+            ]
+            ours, *theirs = (
+                hypervolume(plan.front.columns["total_mbps"], plan.front.columns["delay_ms"], 40)
+                for plan in plans
+                if plan.front
+            )
+            yield {
+                "Paths": paths,
+                "Set": seed,
+                "Over ERA": f"{ours / theirs[0]:.3f}",
+                "Over Hybrid": f"{ours / theirs[1]:.3f}",
+                "Time (s)": f"{plans[0].details['solve_s']:.1f}",
+            }
+
+
+def exact() -> Iterator[Row]:
+    """Estimated delay in ms at six totals. One run of front gives all six."""
+    whole = solve(*reference_problem())
+    for total_mbps, best_ms in BEST_KNOWN_MS.items():
+        plan = solve(*reference_problem(), solver="exact", total_mbps=total_mbps)
+        yield {
+            "Total (Mbit/s)": total_mbps,
+            "Best known": best_ms,
+            f"front ({whole.details['solve_s']:.1f} s)": f"{pick(whole, total_mbps).delay_ms:.2f}",
+            "exact": f"{plan.delay_ms:.2f}",
+            "Its gap": f"{plan.details['gap']:.2%}",
+            "Its time (s)": f"{plan.details['solve_s']:.1f}",
+        }
+
+
+def churn() -> Iterator[Row]:
+    """The LP, when 15 of 150 flows are swapped."""
+    network = read_network("geant2017")
+    for seed in range(1, 6):
+        drawn = draw_flows(network, count=165, seed=seed)
+        flows = [
+            *(replace(flow, stop_s=1) for flow in drawn[:15]),
+            *drawn[15:150],
+            *(replace(flow, start_s=1) for flow in drawn[150:]),
+        ]
+        afresh, stable = (
+            solve(network, flows, solver="lp", stable=stable).tables for stable in (False, True)
+        )
+        yield {
+            "Set": seed,
+            "Churn afresh (Mbit/s)": f"{churn_mbps(afresh[0], afresh[1], flows):.1f}",
+            "Stable": f"{churn_mbps(stable[0], stable[1], flows):.1f}",
+            "Total given up": f"{1 - stable[1].total_mbps / afresh[1].total_mbps:.2%}",
+        }
+
+
+def large(topology: str) -> Iterator[Row]:
+    """KSP and the LP on a large network at high load; missing facts are 1 ms and 1000 Mbit/s."""
+    network = read_network(topology, default_delay_ms=1, default_capacity_mbps=1000)
+    for count in (2000, 10_000):
+        flows = draw_flows(network, count=count)
+        started = time.perf_counter()
+        plan = solve(network, flows, solver="lp")
+        yield {
+            "Flows": count,
+            "Paths (s)": f"{plan.details['paths_s']:.1f}",
+            "LP (s)": f"{plan.details['solve_s']:.1f}",
+            "All (s)": f"{time.perf_counter() - started:.1f}",
+            "Allocated": f"{plan.total_mbps / plan.figures['requested_mbps']:.0%}",
+            "Memory (MB)": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024,
+        }

@@ -1,0 +1,107 @@
+"""The engines."""
+
+import tempfile
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from pyroute_analysis import metrics
+from pyroute_analysis.results import Result
+from pyroute_ns3 import simulate
+
+from benchmarks.problems import Row, reference_problem
+from pyroute import Plan, solve
+
+_SCRATCH = tempfile.TemporaryDirectory()
+
+
+def _run(plan: Plan, **settings: Any) -> Result:
+    folder = Path(tempfile.mkdtemp(dir=_SCRATCH.name))
+    simulate(plan, folder, **settings)
+    return Result(folder)
+
+
+def engines() -> Iterator[Row]:
+    """The LP plan for 2 simulated seconds, side by side."""
+    plan = solve(*reference_problem(), solver="lp")
+    kinds = {
+        "stock, plain": {"engine": "stock", "tuned": False},
+        "stock, tuned": {"engine": "stock"},
+        "fast": {},
+    }
+    runs = {name: _run(plan, duration_s=2, **settings) for name, settings in kinds.items()}
+    plain = runs["stock, plain"]
+    for name, run in runs.items():
+        same = all(
+            run.table(table).equals(plain.table(table))
+            for table in ("flow_results", "link_results", "timeseries")
+        )
+        yield {
+            "Engine": name,
+            "Wall s per simulated s": f"{run.figure('simulate_s') / 2:.3g}",
+            "Times plain": f"{plain.figure('simulate_s') / run.figure('simulate_s'):.3g}",
+            "Goodput (Mbit/s)": f"{run.figure('goodput_mbps'):.3f}",
+            "Tables as plain's": "yes" if same else "no",
+        }
+
+
+def growth() -> Iterator[Row]:
+    """The fast engine's time and memory, with duration and with flows and capacity."""
+    first_s = 0.0
+    for times, duration_s in ((1, 12), (1, 120), (10, 12)):
+        run = _run(solve(*reference_problem(times), solver="lp"), duration_s=duration_s)
+        first_s = first_s or run.figure("simulate_s")
+        yield {
+            "Flows": 150 * times,
+            "Simulated (s)": duration_s,
+            "Wall (s)": f"{run.figure('simulate_s'):.1f}",
+            "Ratio": f"{run.figure('simulate_s') / first_s:.1f}",
+            "Events (million)": f"{run.figure('events') / 1e6:.0f}",
+            "Memory (MB)": run.figure("peak_memory_mb"),
+        }
+
+
+def _compared(name: str, solver: str, settings: dict[str, Any]) -> Row:
+    plan = solve(*reference_problem(), solver=solver)
+    fast, stock = (_run(plan, engine=engine, **settings) for engine in ("fast", "stock"))
+    figures = metrics.agreement(fast, stock)
+    satisfaction = stock.table("flow_results").satisfaction.quantile([0, 0.1, 0.5])
+    return {
+        "Run": name,
+        "Stock goodput (Mbit/s)": f"{figures['stock_goodput_mbps']:.1f}",
+        "Fast differs by": f"{figures['goodput_difference_percent']:z.3f}%",
+        "Stock delay (ms)": f"{figures['stock_delay_ms']:.1f}",
+        "Fast differs by ": f"{figures['delay_difference_percent']:z.3f}%",
+        "Flows within 2%": f"{figures['flows_within_2_percent']:.0f}%",
+        "Satisfaction: least, 10%, median": ", ".join(f"{value:.2f}" for value in satisfaction),
+    }
+
+
+def _on_two_cores(cases: list[tuple[str, str, dict[str, Any]]]) -> Iterator[Row]:
+    with ThreadPoolExecutor(2) as pool:
+        yield from pool.map(lambda case: _compared(*case), cases)
+
+
+def reference() -> Iterator[Row]:
+    """Without loss or reordering: 8 s, of which 3 s are warm-up."""
+    window = {"duration_s": 8, "warmup_s": 3}
+    return _on_two_cores([("OSPF", "ospf", window), ("LP, MPTCP", "lp", window)])
+
+
+def agreement() -> Iterator[Row]:
+    """With reordering or loss: 4 s, of which 1 s is warm-up. OSPF draws no random numbers."""
+    window = {"duration_s": 4, "warmup_s": 1}
+    cases = [
+        (f"LP, PPFS, seed {seed}", "lp", window | {"transport": "ppfs", "seed": seed})
+        for seed in (1, 2, 3)
+    ]
+    cases += [
+        (f"LP, 50-packet queues, seed {seed}", "lp", window | {"queue_packets": 50, "seed": seed})
+        for seed in (1, 2, 3)
+    ]
+    cases += [
+        (f"OSPF, {packets}-packet queues", "ospf", window | {"queue_packets": packets})
+        for packets in (50, 250)
+    ]
+    return _on_two_cores(cases)
