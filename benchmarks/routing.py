@@ -9,10 +9,14 @@ from pyroute_analysis.fronts import hypervolume
 
 from benchmarks.problems import Row, reference_problem
 from pyroute import draw_flows, pick, read_network, solve
+from pyroute.network import scaled_flows
 from pyroute.plan import churn_mbps
 
 BEST_KNOWN_MS = {2349: 23.93, 2230: 21.11, 2115: 19.99, 1880: 18.18, 1530: 16.04, 1175: 14.28}
 """By total, from an independent mixed-integer program."""
+
+OVERLOAD = 60_000
+"""The large problem has the demand of this many flows, since a congested LP is the harder one."""
 
 
 def era() -> Iterator[Row]:
@@ -90,10 +94,10 @@ def churn() -> Iterator[Row]:
 
 
 def large(topology: str) -> Iterator[Row]:
-    """KSP and the LP on a large network at high load; missing facts are 1 ms and 1000 Mbit/s."""
+    """KSP and the LP on a large network; missing facts are 1 ms and 1000 Mbit/s."""
     network = read_network(topology, default_delay_ms=1, default_capacity_mbps=1000)
     for count in (2000, 10_000):
-        flows = draw_flows(network, count=count)
+        flows = scaled_flows(draw_flows(network, count=count), OVERLOAD / count)
         started = time.perf_counter()
         plan = solve(network, flows, solver="lp")
         yield {

@@ -33,12 +33,19 @@ TIME = Dimension("time", "s", _TIMES)
 DELAY = Dimension("delay", "ms", {unit: exponent + 3 for unit, exponent in _TIMES.items()})
 PLAIN = Dimension("number", "", {})
 
-_QUANTITY = re.compile(r"([+-]?[\d.,][\d.,' ]{0,60})(e[+-]?\d{1,3})?\s*([^\W\d][\w/]{0,12})?", re.I)
+_QUANTITY = re.compile(
+    r"([+-]?[0-9.,][0-9.,' ]{0,60})(e[+-]?[0-9]{1,3})?\s*([^\W\d][\w/]{0,12})?", re.I
+)
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 def _parts(text: str) -> tuple[str, str, str] | None:
-    tidy = re.sub(r"\s", " ", text.strip()).replace("\u2212", "-").replace("\u2019", "'")
+    tidy = (
+        re.sub(r"\s", " ", text.translate(_FULL_WIDTH).strip())
+        .replace("\u2212", "-")
+        .replace("\u2019", "'")
+    )
     match = _QUANTITY.fullmatch(tidy)
     return (match[1].strip(), match[2] or "", match[3] or "") if match else None
 

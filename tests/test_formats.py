@@ -161,6 +161,7 @@ UNTIDY = {
     "utf16 unmarked": lambda text: text.encode("utf-16-be"),
     "cp1252": lambda text: text.encode("cp1252"),
     "decomposed": lambda text: text.replace("ü", "u\u0308"),
+    "full width": lambda text: text.replace("12.25", "\uff11\uff12\uff0e\uff12\uff15"),
     "crlf": lambda text: text.replace("\n", "\r\n"),
     "semicolons": european,
     "sep line": lambda text: "sep=;\n" + european(text),
@@ -202,6 +203,9 @@ REFUSED = {
     "nested deeper": '{"nodes": ' + "[" * 100_000,
     "deeper than the limit": "<graphml>" + "<a>" * 100_000,
     "limit of 64 levels": "graph [ " + "a [ " * 100_000,
+    "line 2: the text is neither": (HEADER + "Москва,B,1,1\n").encode("cp1251"),
+    "neither clean UTF-8": (HEADER + "Zürich,B,1,1\n").encode() + b"\xff,B,1,1\n",
+    "not a delay": HEADER + "A,B,1,\u0663\n",
     "workbook": b"PK\x03\x04rest",
     "past the limit of 20,000": json.dumps(
         {"nodes": [{"id": i} for i in range(20_001)], "links": []}
@@ -213,6 +217,11 @@ REFUSED = {
 def test_an_ambiguous_or_broken_file_is_refused_with_its_cause(saved, message):
     with pytest.raises(InputError, match=message):
         read_network(saved(REFUSED[message]))
+
+
+def test_another_code_page_is_read_when_it_is_named(saved):
+    path = saved((HEADER + "Москва,B,1,1\n").encode("cp1251"))
+    assert read_network(path, encoding="cp1251").nodes == ("Москва", "B")
 
 
 def test_a_file_past_the_size_limit_is_refused(saved):

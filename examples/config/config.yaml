@@ -1,6 +1,6 @@
 # Every example, beside the built-in part that it replaces. Use `pyroute run` in this folder.
 
-simulation: {duration_s: 6, warmup_s: 2}
+simulation: {duration_s: 6, warmup_s: 2, buffer_bdp: 2}
 
 experiments:
   diamond:

@@ -27,6 +27,8 @@ def _lowered(attributes: Attributes) -> dict[str, Any]:
 
 
 def _text(value: Any) -> str:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
     return unicodedata.normalize("NFC", str(value)).encode(errors="replace").decode().strip()
 
 

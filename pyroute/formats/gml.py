@@ -19,7 +19,7 @@ def recognises(text: str) -> bool:
 def read(text: str, draft: Draft) -> None:
     check_nesting(text, draft.name)
     # The Zoo's files have parallel edges without saying so, and networkx takes only ASCII.
-    text = _OPENING.sub(r"\g<0> multigraph 1 ", text, count=1)
+    text = _OPENING.sub(r"\g<0> multigraph 1 ", text.replace("\xa0", " "), count=1)
     # networkx would read 1e9 as the number 1 and a key "e9".
     text = re.sub(
         r'("[^"]*")|(?<=\s)([+-]?\d+)([eE][+-]?\d+)\b', lambda m: m[1] or f"{m[2]}.0{m[3]}", text

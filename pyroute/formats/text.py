@@ -48,6 +48,14 @@ def read_text(
     encoding = _marked_encoding(data)
     if encoding is None:
         encoding = code_page or "cp1252"
+        # Western names have an accent here and there. A run of them is another script, and a
+        # UTF-8 pair means that only part of the file is damaged.
+        if not code_page and (odd := re.search(rb"[\x80-\xff]{3}|[\xc2-\xdf][\x80-\xbf]", data)):
+            line = data.count(b"\n", 0, odd.start()) + 1
+            raise InputError(
+                f"{path}, line {line}: the text is neither clean UTF-8 nor Western European. Save "
+                "it as UTF-8, or name its code page with --encoding."
+            )
         if notes is not None and not code_page:
             notes.append("The file is not Unicode; read as cp1252. --encoding names another.")
     try:
@@ -58,7 +66,9 @@ def read_text(
         ) from None
     text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(f"{path} is not a text file.")
+        raise InputError(f"{path} holds a NUL character, so it is no text file. Save it as text.")
+    if not text.strip():
+        raise InputError(f"{path} is empty.")
     return unicodedata.normalize("NFC", text)
 
 

@@ -1,5 +1,6 @@
 """What a config asks for: every output's path, its inputs, and the settings that decide it."""
 
+import hashlib
 import itertools
 import json
 import re
@@ -44,6 +45,20 @@ def _spec(**parts: Any) -> str:
 
 def _files(*sources: str | Path | None) -> list[str]:
     return [str(source) for source in sources if source and is_file_name(source)]
+
+
+def _declared(files: Iterable[str]) -> list[str]:
+    """The files that can be a rule's input. Snakemake takes braces in a name for a wildcard."""
+    return [file for file in files if not set("{}") & set(file)]
+
+
+def _digests(files: list[str]) -> list[str]:
+    """For the other files, what shows a change instead."""
+    return [
+        hashlib.sha256(Path(file).read_bytes()).hexdigest()
+        for file in files
+        if not _declared([file])
+    ]
 
 
 def _slug(text: str, taken: Iterable[str]) -> str:
@@ -152,18 +167,16 @@ class Campaign:
         return f"{self.root}/{at.experiment}/{at.flow_set}"
 
     def _source(self, at: Any) -> dict[str, Any]:
-        experiment, flow_set = (
-            self.config.experiments[at.experiment],
-            self.flow_sets[at.experiment][at.flow_set],
-        )
-        flows = f"{self._folder(at)}/flows.csv" if flow_set.draw else flow_set.file
+        experiment = self.config.experiments[at.experiment]
+        flow_set = self.flow_sets[at.experiment][at.flow_set]
         return {
             "topology": experiment.topology,
             "reading": _only(ReadOptions, experiment),
-            "flows": flows,
+            "flows": f"{self._folder(at)}/flows.csv" if flow_set.draw else flow_set.file,
+            "digests": _digests(self._source_files(at)),
         }
 
-    def flows_inputs(self, at: Any) -> list[str]:
+    def _source_files(self, at: Any) -> list[str]:
         topology = self.config.experiments[at.experiment].topology
         layout = Path(topology).with_suffix(".layout.csv")
         return _files(
@@ -172,26 +185,35 @@ class Campaign:
             self.flow_sets[at.experiment][at.flow_set].file,
         )
 
+    def flows_inputs(self, at: Any) -> list[str]:
+        return _declared(self._source_files(at))
+
     def flows_spec(self, at: Any) -> str:
         flow_set = self.flow_sets[at.experiment][at.flow_set]
         return _spec(**self._source(at) | {"flows": flow_set.file}, draw=flow_set.draw)
 
-    def plan_inputs(self, at: Any) -> list[str]:
+    def _plan_files(self, at: Any) -> list[str]:
         experiment = self.config.experiments[at.experiment]
         plan = experiment.plans[at.name]
-        code = map(source_file, (plan.solver, plan.paths, *plan.objectives))
+        return _files(
+            experiment.events, *map(source_file, (plan.solver, plan.paths, *plan.objectives))
+        )
+
+    def plan_inputs(self, at: Any) -> list[str]:
         return [
             f"{self._folder(at)}/flows.csv",
             *self.flows_inputs(at),
-            *_files(experiment.events, *code),
+            *_declared(self._plan_files(at)),
         ]
 
     def plan_spec(self, at: Any) -> str:
         experiment = self.config.experiments[at.experiment]
+        options = _only(SolveOptions, experiment.plans[at.name])
         return _spec(
             **self._source(at),
             events=experiment.events,
-            options=_only(SolveOptions, experiment.plans[at.name]),
+            options=options,
+            own_digests=_digests(self._plan_files(at)),
         )
 
     def sweep_spec(self, at: Any) -> str:
