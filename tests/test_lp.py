@@ -18,7 +18,7 @@ from support import (
     two_nodes,
 )
 
-from pyroute import Flow, InputError, Network, solve
+from pyroute import Flow, InputError, LinkEvent, Network, solve
 from pyroute.network import scaled_flows
 from pyroute.solvers import SOLVERS
 from pyroute.solvers.max_flow import totals_by_k, unconstrained_max_flow_mbps
@@ -182,6 +182,29 @@ def test_plans_are_feasible_and_keep_to_max_paths(solver, max_paths):
         plan = solve(network, flows, solver=solver, max_paths=max_paths, **QUICK)
         assert_feasible(network, flows, triples(plan.tables[0]))
         assert 0 < max(map(len, plan.tables[0].used.values())) <= (max_paths or 5)
+
+
+@pytest.mark.parametrize(
+    ("seed", "solver"), [(5, "lp-flow-limited"), (22, "fair"), (53, "lp"), (135, "fair")]
+)
+def test_rates_that_span_many_powers_of_ten_still_solve(seed, solver):
+    rng, network, width = np.random.default_rng(seed), random_network(seed, 9, 8), 1.5 * (seed % 3)
+    links = (
+        replace(link, capacity_mbps=link.capacity_mbps * 10 ** rng.uniform(-width, width))
+        for link in network.links
+    )
+    network, level = replace(network, links=tuple(links)), 10 ** rng.uniform(-2, 2)
+    flows = [
+        replace(flow, demand_mbps=flow.demand_mbps * level * 10 ** rng.uniform(-width, width))
+        for flow in random_flows(network, seed, 20)
+    ]
+    events = [LinkEvent(1, 0, False), LinkEvent(2, 0, True)]
+    plan = solve(
+        network, flows, solver=solver, events=events, max_paths=[None, None, 1, 2][seed // 6 % 4]
+    )
+    for table in plan.tables:
+        assert table.total_mbps > 0
+        assert_feasible(network, flows, triples(table))
 
 
 def test_a_setting_that_a_solver_would_ignore_is_refused():

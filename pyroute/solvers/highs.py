@@ -10,6 +10,7 @@ from scipy import sparse
 from pyroute.problem import Indices, Values
 
 INFINITY = highspy.kHighsInf
+TOLERANCE = 1e-7
 INTERIOR_POINT_ENTRIES = 100_000
 """From this many matrix entries on, the interior-point method beats simplex from a cold start."""
 
@@ -96,11 +97,15 @@ class LinearProgram:
     def optimum(self, columns: Indices, costs: ArrayLike) -> Values:
         """As `minimise`, for a program that is known to be feasible."""
         values = self.minimise(columns, costs)
-        if values is None:
-            # Presolve can lose a feasible region that is a single face.
-            self.highs.setOptionValue("presolve", "off")
-            self.highs.clearSolver()
-            values = self.minimise(columns, costs)
+        # One stage's optimum is the next one's constraint, so the feasible region may be a single
+        # face that rounding has closed. Plans are trimmed and checked afterwards.
+        for tolerance in (TOLERANCE, 1e-6, 1e-5, 1e-4):
+            if values is None:
+                self.highs.setOptionValue("presolve", "off")
+                self.highs.setOptionValue("primal_feasibility_tolerance", tolerance)
+                self.highs.clearSolver()
+                values = self.minimise(columns, costs)
+        self.highs.setOptionValue("primal_feasibility_tolerance", TOLERANCE)
         if values is None:
             status = self.highs.modelStatusToString(self.highs.getModelStatus())
             raise RuntimeError(f"HiGHS found no solution to a program that has one: {status}")

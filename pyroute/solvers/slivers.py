@@ -27,6 +27,7 @@ class CeilingSearch:
         self.shortest_ms = np.full(len(problem.flows), np.inf)
         usable = self.program.allowed
         np.minimum.at(self.shortest_ms, problem.path_flow[usable], problem.path_delay_ms[usable])
+        self.shortest_ms[np.isinf(self.shortest_ms)] = 0
 
     def ceilings_ms(self, rates_mbps: Rates) -> Values:
         return np.maximum(self.problem.longest_used_ms(rates_mbps), self.shortest_ms)
@@ -44,7 +45,7 @@ class CeilingSearch:
         program = self.program
         program.allow(paths)
         program.bound_total(min(total_mbps * (1 + HAIR), self.largest_mbps * (1 - HAIR)))
-        values = program.minimise(program.rates, np.where(np.isfinite(costs), costs, 0))
+        values = program.minimise(program.rates, costs)
         return None if values is None else program.rates_mbps(values)
 
     def best_at(self, total_mbps: float) -> Rates:
