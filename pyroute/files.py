@@ -56,6 +56,8 @@ def check_replaceable(path: PathLike, marker: str, ours: frozenset[str]) -> None
         return
     if not target.is_dir():
         raise InputError(f"{target} is a file. Name a folder to write.")
+    if target.resolve() == Path.cwd():
+        raise InputError(f"{target} is the working folder, which cannot be replaced. Name another.")
     names = {entry.name for entry in target.iterdir()} - {".snakemake_timestamp", ".DS_Store"}
     foreign = sorted(names - ours if marker in names else names)
     if foreign:

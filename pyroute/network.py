@@ -14,6 +14,9 @@ from pyroute.errors import InputError, suggestion
 ACCESS_DELAY_MS = 1.0
 """Delay of the link between a switch and its host. Every path has two."""
 
+FRAME_BYTES = 590
+"""A data packet on the wire. Rates count all of it."""
+
 ACK_RATIO = 0.0458
 """ACK traffic for each unit of data: one 54-byte ACK for two 590-byte packets."""
 

@@ -48,6 +48,16 @@ def test_the_module_compiles_without_a_warning():
     assert (build_module() / "warnings.txt").read_text() == ""
 
 
+def test_the_cmake_file_lists_every_source():
+    module = ROOT / "ns3_modules/multipath"
+    files = {
+        str(path.relative_to(module))
+        for folder in ("model", "helper")
+        for path in (module / folder).iterdir()
+    }
+    assert files <= set((module / "CMakeLists.txt").read_text().split())
+
+
 def test_the_modules_own_suite_passes(tmp_path):
     build_program(
         [ROOT / "ns3_modules/multipath/test/multipath-test-suite.cc", DATA / "test-main.cc"],
@@ -141,6 +151,18 @@ def test_a_full_queue_drops_exactly_the_excess(simulated, engine):
     )
     assert link["max_queue_packets"] == "10"
     assert int(link["drops"]) == pytest.approx(2500 - 10, abs=4)
+
+
+def test_edited_routes_are_followed_and_splits_that_lag_behind_are_noted(simulated, tmp_path):
+    write_plan(
+        solve(diamond(), [Flow("A", "D", 1, protocol="udp")], solver="ospf"), tmp_path / "plan"
+    )
+    write(tmp_path / "plan", {"routes.csv": "flow,links,rate_mbps\n1,4 6,1\n"})
+    by_routes, by_splits = (
+        simulated(tmp_path / "plan", transport=name, duration_s=1) for name in ("mptcp", "ppfs")
+    )
+    assert (round(by_routes["mean_delay_ms"]), by_routes["notes"]) == (28, [])
+    assert round(by_splits["mean_delay_ms"]) == 8 and "splits.csv differs" in by_splits["notes"][0]
 
 
 def test_wrr_keeps_the_ratio_in_every_sample(simulated):

@@ -133,8 +133,11 @@ def fronts(plans: Sequence[Result], styles: Styles) -> Figure:
 def timeline(runs: Sequence[Result], styles: Styles) -> Figure:
     """Goodput, delay and churn over time, with the link events marked."""
     figure, axes = panels(3, 1, PAGE_INCHES, 6.4, sharex=True)
+    lows = []
     for run in runs:
         series, style = run.table("timeseries"), styles[run.name]
+        since_s = min((event.time_s for event in run.plan.events), default=0)
+        lows.append(min(series.goodput_mbps[series.time_s >= since_s], default=0))
         axes[0].plot(series.time_s, series.goodput_mbps, label=run.name, **style)
         axes[1].plot(series.time_s, series.mean_delay_ms, **style)
         if run.planned_by.has("timeline"):
@@ -170,6 +173,10 @@ def timeline(runs: Sequence[Result], styles: Styles) -> Figure:
         axes, ("Goodput (Mbit/s)", "Mean delay (ms)", "Churn (Mbit/s)"), strict=True
     ):
         ax.set(ylabel=label, ylim=(0, None))
+    if plan.events:
+        # From zero, the start-up would dwarf a dip of a few percent.
+        low, high = min(lows), axes[0].dataLim.y1
+        axes[0].set_ylim(max(0, low - 0.25 * (high - low)), high + 0.05 * (high - low) + 1e-9)
     axes[2].set(xlabel="Time (s)", xlim=(0, end_s))
     legend_above(figure, axes[0])
     return figure

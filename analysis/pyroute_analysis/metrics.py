@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pyroute.files import whole_folder
+from pyroute.network import FRAME_BYTES
 from pyroute.plan import jain_index
 from pyroute_analysis.recovery import recovery_table
 from pyroute_analysis.results import Result, Results, save_table
@@ -32,7 +33,8 @@ RUN_FIGURES = [
     "drops",
     "retransmissions",
 ]
-FRAME_BYTES = 590
+LEAST_PACKETS = 100
+NEARLY_STARVED = 0.01
 
 
 def _place(item: Result, key: str) -> dict[str, Any]:
@@ -64,6 +66,17 @@ def delivered_shares(run: Result) -> list[float]:
                 / (flow.demand_mbps * settings["scale"] * present * payload / FRAME_BYTES)
             )
     return shares
+
+
+def measurable_satisfaction(run: Result) -> pd.Series:
+    """Each flow's satisfaction; NaN where its rate is so small that one packet would sway it."""
+    flows, seconds = (
+        run.table("flow_results"),
+        run.settings["duration_s"] - run.settings["warmup_s"],
+    )
+    return flows.satisfaction.where(
+        flows.allocated_mbps * 1e6 * seconds >= LEAST_PACKETS * FRAME_BYTES * 8
+    )
 
 
 def baseline_of(run: Result, runs: Sequence[Result]) -> Result | None:
@@ -103,7 +116,8 @@ def runs_table(runs: Sequence[Result]) -> pd.DataFrame:
             | {"plan": run.planned_by.name}
             | {key: run.figure(key) for key in RUN_FIGURES}
         )
-        row["least_satisfaction"] = run.table("flow_results").satisfaction.min()
+        row["least_satisfaction"] = measurable_satisfaction(run).min()
+        row["nearly_starved_flows"] = sum(share < NEARLY_STARVED for share in shares)
         row |= {"least_share": min(shares, default=math.nan), "jain_index": jain_index(shares)}
         for key, figure in (("goodput", "goodput_mbps"), ("delay", "mean_delay_ms")):
             row[f"{key}_vs_ospf_percent"] = (

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from pyroute.network import FRAME_BYTES
 from pyroute.plan import churn_mbps
 from pyroute.problem import Values
 from pyroute_analysis.results import Result
@@ -33,7 +34,9 @@ _COLUMNS = [
 def planned_goodput_mbps(run: Result, times_s: Values) -> Values:
     """The payload rate that the table in force allocates to the flows alive at each time."""
     plan = run.plan
-    shares = run.table("flow_results").payload_bytes.to_numpy() / 590 * run.settings["scale"]
+    shares = (
+        run.table("flow_results").payload_bytes.to_numpy() / FRAME_BYTES * run.settings["scale"]
+    )
     rates_mbps = (
         np.array(
             [[table.rate_mbps(flow) for flow in range(len(plan.flows))] for table in plan.tables]

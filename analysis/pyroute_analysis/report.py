@@ -34,6 +34,7 @@ _COLUMNS = {
     "mean_delay_ms": ("Mean delay (ms)", 1),
     "delay_vs_ospf_percent": ("Delay against OSPF (%)", 1),
     "starved_flows": ("Starved flows", 1),
+    "nearly_starved_flows": ("Under 1% of demand", 1),
     "split_flows": ("Split flows", 1),
     "max_utilisation": ("Largest utilisation", 2),
     "least_share": ("Least share of demand", 2),

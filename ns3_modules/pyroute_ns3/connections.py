@@ -39,7 +39,10 @@ class Connection:
 
 def connections_of(plan: Plan, transport: str) -> list[Connection]:
     # A routing protocol moves a connection's packets; it does not open another.
-    single = transport == "ppfs" or solver_named(str(plan.settings.get("solver"))).hop_by_hop
+    routed = solver_named(str(plan.settings.get("solver"))).hop_by_hop and all(
+        len(routes) == 1 for table in plan.tables for routes in table.used.values()
+    )
+    single = transport == "ppfs" or routed
     connections = []
     for flow in range(len(plan.flows)):
         connections += (
@@ -63,6 +66,24 @@ def tables_of(plan: Plan, flow: int) -> Iterator[tuple[float, float, RouteTable]
         )
         if start_s < stop_s:
             yield start_s, stop_s, table
+
+
+def flows_split_otherwise(plan: Plan) -> list[str]:
+    """The flows whose split table, as it was read, is not the one that their routes give."""
+
+    def ratios(split: Split) -> dict[int, float]:
+        return {index: ratio for links in split.values() for index, ratio in links.items()}
+
+    names = {}
+    for table in (table for table in plan.tables if table.splits is not None):
+        derived = replace(table, splits=None)
+        for flow in table.used:
+            ours, theirs = (ratios(each.split(plan.network, flow)) for each in (derived, table))
+            if any(
+                abs(ours.get(index, 0) - theirs.get(index, 0)) > 1e-3 for index in ours | theirs
+            ):
+                names[plan.flows[flow].name] = None
+    return list(names)
 
 
 def _ack_route(
@@ -94,6 +115,8 @@ def _one_connection(plan: Plan, flow: int, transport: str) -> list[Connection]:
         stage = Stage(time_s)
         if routes := table.used.get(flow):
             delay_ms = max(plan.network.path_delay_ms(route.links) for route in routes)
+            if transport == "mptcp":
+                table = replace(table, routes=routes, splits=None)
             back = _ack_route(plan, flow, table, None if transport == "ppfs" else routes[0].links)
             stage = Stage(
                 time_s, table.rate_mbps(flow), delay_ms, table.split(plan.network, flow), back

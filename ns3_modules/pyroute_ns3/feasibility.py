@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyroute.errors import InputError, suggestion
+from pyroute.network import FRAME_BYTES
 from pyroute.plan import Plan
 from pyroute_ns3.connections import Connection
 from pyroute_ns3.options import SimulateOptions
 
-FRAME_BITS = 590 * 8
+FRAME_BITS = FRAME_BYTES * 8
 MAX_WINDOW_BYTES = 2**30
 MAX_TIMING_ERROR = 0.005
 MAX_RATE_MBPS = 1e9

@@ -10,6 +10,7 @@ from typing import Any
 from urllib.parse import quote
 
 from pyroute.formats.tables import table_text, write_table
+from pyroute.network import FRAME_BYTES
 from pyroute.plan import Plan
 from pyroute.progress import progress
 from pyroute_ns3.attributes import fixed_buffer_bytes
@@ -17,7 +18,6 @@ from pyroute_ns3.connections import Connection, tables_of
 from pyroute_ns3.errors import SimulationError
 from pyroute_ns3.options import ENGINES, SimulateOptions, type_name
 
-FRAME_BYTES = 590
 PROGRESS_STEPS = 100
 
 

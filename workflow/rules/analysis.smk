@@ -16,7 +16,7 @@ rule aggregate:
         mem_mb=2000,
         runtime=15,
     shell:
-        "{JOB:q} aggregate {output:q} {{}} {input:q} > {log:q} 2>&1"
+        "job aggregate {output:q} {{}} {input:q} > {log:q} 2>&1"
 
 
 rule write_report:
@@ -36,4 +36,4 @@ rule write_report:
     params:
         spec=lambda wildcards: json.dumps({"paper": campaign.config.paper is not None}),
     shell:
-        "{JOB:q} report {output:q} {params.spec:q} {input.outputs:q} > {log:q} 2>&1"
+        "job report {output:q} {params.spec:q} {input.outputs:q} > {log:q} 2>&1"

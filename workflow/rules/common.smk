@@ -1,5 +1,6 @@
 import json
 import re
+import shlex
 import sys
 
 from pyroute_analysis.paper.roles import CAPTIONS, NEEDS
@@ -12,7 +13,12 @@ campaign = Campaign(from_snakemake(config, workflow.overwrite_configfiles))
 ROOT = campaign.root
 FLOW_SET = f"{ROOT}/{{experiment}}/{{flow_set}}"
 LOGS = f"{ROOT}/logs/{{experiment}}/{{flow_set}}"
-JOB = [sys.executable, "-P", "-m", "pyroute_workflow.jobs"]
+
+# A shell function, so that the path of Python is not part of a rule, whose change would rerun it.
+shell.prefix(
+    "set -euo pipefail; job() {{ %s -P -m pyroute_workflow.jobs \"$@\"; }}; "
+    % shlex.quote(sys.executable)
+)
 
 
 wildcard_constraints:

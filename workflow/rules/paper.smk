@@ -19,7 +19,7 @@ rule draw_figure:
     params:
         caption=figure_caption,
     shell:
-        "{JOB:q} figure {output.png:q} {{}} {input:q} > {log:q} 2>&1"
+        "job figure {output.png:q} {{}} {input:q} > {log:q} 2>&1"
 
 
 rule claims:
@@ -40,7 +40,7 @@ rule claims:
         mem_mb=1000,
         runtime=10,
     shell:
-        "{JOB:q} claims {output.table:q} {{}} > {log:q} 2>&1"
+        "job claims {output.table:q} {{}} > {log:q} 2>&1"
 
 
 for figure in NEEDS:

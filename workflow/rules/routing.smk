@@ -14,7 +14,7 @@ rule flows:
     params:
         spec=campaign.flows_spec,
     shell:
-        "{JOB:q} flows {output.table:q} {params.spec:q} > {log:q} 2>&1"
+        "job flows {output.table:q} {params.spec:q} > {log:q} 2>&1"
 
 
 rule solve:
@@ -32,7 +32,7 @@ rule solve:
     params:
         spec=campaign.plan_spec,
     shell:
-        "{JOB:q} solve {output:q} {params.spec:q} > {log:q} 2>&1"
+        "job solve {output:q} {params.spec:q} > {log:q} 2>&1"
 
 
 rule sweep_failures:
@@ -50,7 +50,7 @@ rule sweep_failures:
     params:
         spec=campaign.plan_spec,
     shell:
-        "{JOB:q} failures {output:q} {params.spec:q} > {log:q} 2>&1"
+        "job failures {output:q} {params.spec:q} > {log:q} 2>&1"
 
 
 rule sweep_k:
@@ -69,4 +69,4 @@ rule sweep_k:
     params:
         spec=campaign.sweep_spec,
     shell:
-        "{JOB:q} sweep {output:q} {params.spec:q} > {log:q} 2>&1"
+        "job sweep {output:q} {params.spec:q} > {log:q} 2>&1"

@@ -12,7 +12,7 @@ rule compile_module:
         mem_mb=2000,
         runtime=15,
     shell:
-        "{JOB:q} module {output:q} {{}} > {log:q} 2>&1"
+        "job module {output:q} {{}} > {log:q} 2>&1"
 
 
 rule compile_extension:
@@ -29,7 +29,7 @@ rule compile_extension:
         mem_mb=2000,
         runtime=15,
     shell:
-        "{JOB:q} extension {output:q} {{}} {input.sources:q} > {log:q} 2>&1"
+        "job extension {output:q} {{}} {input.sources:q} > {log:q} 2>&1"
 
 
 rule check_types:
@@ -47,7 +47,7 @@ rule check_types:
     params:
         spec=campaign.types_spec,
     shell:
-        "{JOB:q} types {output:q} {params.spec:q} > {log:q} 2>&1"
+        "job types {output:q} {params.spec:q} > {log:q} 2>&1"
 
 
 rule simulate:
@@ -66,4 +66,4 @@ rule simulate:
     params:
         spec=campaign.run_spec,
     shell:
-        "{JOB:q} run {output:q} {params.spec:q} {input.plan:q} > {log:q} 2>&1"
+        "job run {output:q} {params.spec:q} {input.plan:q} > {log:q} 2>&1"

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from pyroute_analysis.metrics import runs_table
+from pyroute_analysis.metrics import measurable_satisfaction, runs_table
 from pyroute_analysis.paper.roles import SELECTORS
 from pyroute_analysis.results import Result, read_table
 
@@ -83,7 +83,9 @@ def flow_results(runs: Sequence[Result]) -> pd.DataFrame:
     ]
     return pd.concat(
         [
-            run.table("flow_results").assign(flow_set=run.flow_set, run=run.name)[columns]
+            run.table("flow_results").assign(
+                flow_set=run.flow_set, run=run.name, satisfaction=measurable_satisfaction(run)
+            )[columns]
             for run in runs
         ],
         ignore_index=True,

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from pyroute.files import whole_file
 from pyroute_analysis.charts import draw_distributions, logarithmic
@@ -80,48 +81,34 @@ def _fig5(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def _fig6(table: pd.DataFrame) -> Figure:
+def _selectors_by_load(
+    table: pd.DataFrame, solver: str, x: str, xlabel: str, ylabel: str
+) -> Figure:
     figure, loads = _by_load(table, 2.8)
     for ax, rows in loads:
         for selector, dash in zip(SELECTORS, ("-", "--"), strict=True):
+            colour, label = SCHEME_COLOURS[f"{solver}-{selector}"], f"{solver}, {selector}".upper()
+            marker = _MARKERS[selector] if rows[x].nunique() < 10 else ""
             _mean_and_range(
-                ax,
-                rows[rows.selector == selector],
-                "k",
-                "percent",
-                SCHEME_COLOURS[f"lp-{selector}"],
-                f"LP, {selector.upper()}",
-                linestyle=dash,
+                ax, rows[rows.selector == selector], x, "percent", colour, label, marker, dash
             )
-        ax.set_xticks(
-            [1, *range(5, int(table.k.max()) + 1, 5)]
-            if table.k.max() >= 10
-            else sorted(set(table.k))
+        ax.xaxis.set_major_locator(
+            MaxNLocator(5 if x == "k" else 3, integer=True, steps=[1, 2, 5, 10])
         )
-    loads[0][0].set_ylabel("Total (% of the unconstrained)")
-    figure.supxlabel("Paths for each flow, k", fontsize=9)
+    loads[0][0].set_ylabel(ylabel)
+    figure.supxlabel(xlabel, fontsize=9)
     legend_above(figure, loads[0][0])
     return figure
+
+
+def _fig6(table: pd.DataFrame) -> Figure:
+    return _selectors_by_load(
+        table, "lp", "k", "Paths for each flow, k", "Total (% of the unconstrained)"
+    )
 
 
 def _fig7(table: pd.DataFrame) -> Figure:
-    figure, loads = _by_load(table, 2.8)
-    for ax, rows in loads:
-        for selector, dash in zip(SELECTORS, ("-", "--"), strict=True):
-            _mean_and_range(
-                ax,
-                rows[rows.selector == selector],
-                "flows",
-                "percent",
-                SCHEME_COLOURS[f"era-{selector}"],
-                f"ERA, {selector.upper()}",
-                _MARKERS[selector],
-                dash,
-            )
-    loads[0][0].set_ylabel("ERA's MF (% of the LP's total)")
-    figure.supxlabel("Flows", fontsize=9)
-    legend_above(figure, loads[0][0])
-    return figure
+    return _selectors_by_load(table, "era", "flows", "Flows", "ERA's MF (% of the LP's total)")
 
 
 def _fig8(table: pd.DataFrame) -> Figure:
@@ -214,11 +201,21 @@ def _omitted(table: pd.DataFrame) -> Figure:
     )
     names = [name for name in LABELS if name in set(table.run)]
     for place, name in enumerate(names):
-        percent = 100 * table[table.run == name].starved_flows / table[table.run == name].flows
-        axes["starved"].bar(place, percent.mean(), 0.6, color=SCHEME_COLOURS[name])
-        axes["starved"].plot([place] * len(percent), percent, "_", color="black")
+        own = table[table.run == name]
+        for key, shift, fill in (
+            ("starved_flows", -0.18, SCHEME_COLOURS[name]),
+            ("nearly_starved_flows", 0.18, "white"),
+        ):
+            percent = 100 * own[key] / own.flows
+            axes["starved"].bar(
+                place + shift, percent.mean(), 0.32, color=fill, edgecolor=SCHEME_COLOURS[name]
+            )
+            axes["starved"].plot(
+                [place + shift] * len(percent), percent, "_", color="black", markersize=4
+            )
+    axes["starved"].set_title("Filled: get nothing. Open: get under 1% of their demand.")
     axes["starved"].set_xticks(range(len(names)), [LABELS[name] for name in names], fontsize=7.5)
-    axes["starved"].set_ylabel("Starved flows (%)")
+    axes["starved"].set_ylabel("Flows (%)")
     hybrid = table[table.plan == "hybrid"].dropna(subset="goodput_vs_ospf_percent")
     sweeps = {
         "tcp": (hybrid[hybrid.queue_packets.isna()], "buffer_bdp", "TCP buffers (× BDP)"),

@@ -55,7 +55,8 @@ CAPTIONS = {
     "fig10": ("Fig 10. Simulated against OSPF", _POOLED),
     "fig11": (
         "Fig 11. Satisfaction",
-        "Flows with a rate, all sets pooled. CA leaves room for ACKs, NCA does not.",
+        "Flows allocated 100 packets or more, all sets pooled. CA leaves room for ACKs, NCA does "
+        "not.",
     ),
     "fig12": ("Fig 12. KSP against KSREDP", _POOLED),
     "omitted": (

@@ -1,0 +1,5 @@
+build_lib_example(
+  NAME two-paths
+  SOURCE_FILES two-paths.cc
+  LIBRARIES_TO_LINK ${libmultipath}
+)
