@@ -120,17 +120,14 @@ def test_an_idle_paths_delay_is_propagation_plus_transmission(simulated, engine,
 
 @both
 def test_ppfs_over_unequal_delays_hurts_tcp_while_mptcp_reaches_its_rate(simulated, engine):
-    mptcp, ppfs = (
-        rows(
-            simulated(
-                split_plan(), engine=engine, transport=name, duration_s=5, warmup_s=2, **ROOMY
-            )["folder"]
-            / "flow_results.csv"
-        )[0]
+    plan = solve(diamond(), [Flow("A", "D", 20)], solver="lp")
+    runs = (
+        simulated(plan, engine=engine, transport=name, duration_s=4, warmup_s=2, **ROOMY)
         for name in ("mptcp", "ppfs")
     )
+    mptcp, ppfs = (rows(run["folder"] / "flow_results.csv")[0] for run in runs)
     assert float(mptcp["satisfaction"]) > 0.98 and mptcp["retransmissions"] == "0"
-    assert float(ppfs["satisfaction"]) < 0.6 and int(ppfs["retransmissions"]) > 10
+    assert float(ppfs["satisfaction"]) < 0.75 and int(ppfs["retransmissions"]) > 1000
 
 
 @both

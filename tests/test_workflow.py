@@ -20,7 +20,7 @@ FILES = {
     ),
     "$(flows).csv": f"flow,source,target,demand_mbps\n{HOSTILE},NA,{HOSTILE},15\n",
     "config/config.yaml": """
-simulation: {duration_s: 3, warmup_s: 1}
+simulation: {duration_s: 5, warmup_s: 2, buffer_bdp: 3}
 experiments:
   net:
     topology: "my net; {1}.csv"

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from pyroute_analysis.recovery import planned_goodput_mbps
 from pyroute_analysis.results import Result
@@ -41,6 +41,8 @@ def comparison(runs: pd.DataFrame, styles: Styles) -> Figure:
             ax.plot(runs[key], runs.run.map(names.index), "|", color=GREY)
         ax.set(xlabel=label, yticks=range(len(names)), yticklabels=names, xlim=(0, None))
         ax.grid(axis="y", visible=False)
+    axes[2].set_xlim(0, max(1, axes[2].get_xlim()[1]))
+    axes[2].xaxis.set_major_locator(MaxNLocator(5, integer=True))
     axes[0].invert_yaxis()
     return figure
 

@@ -15,6 +15,7 @@ from pyroute.problem import Values
 from pyroute_analysis.results import Result
 from pyroute_analysis.style import PAGE_INCHES, panels
 
+SMALL_NODES = 12
 LABELLED_NODES = 80
 
 
@@ -63,9 +64,9 @@ def utilisation_maps(runs: Sequence[Result]) -> Figure:
     at = layout(network)
     segments = _segments(network, at)
     capacities = np.array([link.capacity_mbps for link in network.links])
-    columns = min(2, len(runs))
+    columns = min(2 if len(at) > SMALL_NODES else 4, len(runs))
     rows = -(-len(runs) // columns)
-    figure, axes = panels(rows, columns, PAGE_INCHES, 4.2 * rows)
+    figure, axes = panels(rows, columns, PAGE_INCHES, min(4.2, 8.4 / columns) * rows)
     colours = ScalarMappable(Normalize(0, 100), "viridis_r")
     for ax in axes:
         ax.set_axis_off()

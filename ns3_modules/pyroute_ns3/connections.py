@@ -74,7 +74,7 @@ def flows_split_otherwise(plan: Plan) -> list[str]:
     def ratios(split: Split) -> dict[int, float]:
         return {index: ratio for links in split.values() for index, ratio in links.items()}
 
-    names = {}
+    names: dict[str, None] = {}
     for table in (table for table in plan.tables if table.splits is not None):
         derived = replace(table, splits=None)
         for flow in table.used:
