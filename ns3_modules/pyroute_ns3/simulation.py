@@ -27,7 +27,7 @@ LONG_RUN_S = 5.0
 _FILES = frozenset(
     {"flow_results.csv", "link_results.csv", "summary.json", "timeseries.csv", "traces.csv", "pcap"}
 )
-# ns-3 spends a sixth of its time in malloc, and much of the rest on address translation.
+# stock spends a sixth of its time in malloc, and both engines much on address translation.
 _ALLOCATOR = "glibc.malloc.tcache_count=4096:glibc.malloc.hugetlb=1"
 _START = "import sys, pathlib, pyroute_ns3.worker as w; w.main(pathlib.Path(sys.argv[1]))"
 
@@ -82,7 +82,7 @@ def run_job(job: worker.Job) -> None:
     for source in job.options.extensions:
         build_extension(source)
     environment = os.environ | bindings_environment() | {"OPENBLAS_NUM_THREADS": "1"}
-    if job.options.tuned and job.options.engine == "stock":
+    if job.options.tuned:
         environment.setdefault("GLIBC_TUNABLES", _ALLOCATOR)
     with tempfile.TemporaryDirectory(prefix="pyroute-") as name:
         mailbox = Path(name)

@@ -101,6 +101,26 @@ FastLink::Send(const FastPacket& packet, int64_t nowNs, int64_t sinceNs)
     }
 }
 
+inline void
+FastLink::Prefetch(uint64_t head) const
+{
+    // Hundreds of other events come before this link's next, so each step has time to land:
+    // the packet, then its endpoint, then its table entry.
+    uint64_t last = m_packets.Tail() - 1;
+    __builtin_prefetch(&m_packets[head + 5]);
+    const char* endpoint = reinterpret_cast<const char*>(m_packets[std::min(head + 2, last)].to);
+    __builtin_prefetch(endpoint);
+    if (m_next)
+    {
+        m_next->Prefetch(m_packets[std::min(head + 1, last)].to->GetIncomingTuple());
+    }
+    else
+    {
+        __builtin_prefetch(endpoint + 64);
+        __builtin_prefetch(endpoint + 128);
+    }
+}
+
 void
 FastLink::Fire(int64_t nowNs)
 {
@@ -109,7 +129,7 @@ FastLink::Fire(int64_t nowNs)
     m_packets.DropTo(head + 1);
     m_calendar->Set(m_slot,
                     m_packets.IsEmpty() ? EventCalendar::NEVER : m_packets[head + 1].arrivalNs);
-    __builtin_prefetch(&m_packets[head + 4]);
+    Prefetch(head);
     if (!m_next)
     {
         packet.to->Receive(packet, nowNs);

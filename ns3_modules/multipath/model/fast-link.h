@@ -37,6 +37,8 @@ class FastLink final : public MultipathLink, public CalendarSource
     uint32_t Flush() override;
 
   private:
+    /// Forced inline, like those it calls: g++ drops a call to a function that only prefetches.
+    [[gnu::always_inline]] inline void Prefetch(uint64_t head) const;
     int64_t StartNs(uint64_t index) const;
     uint64_t FirstWaiting() const;
     bool HoldsLongestQueue(int64_t nowNs, int64_t sinceNs) const;

@@ -24,7 +24,7 @@ struct NextHop
 class FlowTable
 {
   public:
-    struct Entry
+    struct alignas(32) Entry
     {
         FiveTuple tuple;
         MultipathLink* onlyLink{nullptr};    ///< Set when there is no choice to make
@@ -36,6 +36,11 @@ class FlowTable
     const Entry& Find(const FiveTuple& tuple) const
     {
         return m_slots[SlotOf(tuple)];
+    }
+
+    [[gnu::always_inline]] inline void Prefetch(const FiveTuple& tuple) const
+    {
+        __builtin_prefetch(&m_slots[tuple.Hash() & m_mask]);
     }
 
   private:

@@ -31,6 +31,12 @@ class SdnSwitch : public Object
         return entry.onlyLink ? entry.onlyLink : Decide(tuple, entry);
     }
 
+    /// A hint that Forward will soon be asked about @p tuple.
+    [[gnu::always_inline]] inline void Prefetch(const FiveTuple& tuple) const
+    {
+        m_table.Prefetch(tuple);
+    }
+
     uint64_t GetMisses() const;
 
     /// Fix the random streams from @p stream on, and return how many are used.
