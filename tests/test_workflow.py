@@ -73,6 +73,10 @@ def test_a_change_reruns_what_depends_on_it_and_a_mistake_costs_no_result(tmp_pa
     assert planned(tmp_path) == {"plans/lp", "failures/lp.csv", "runs/lp", "tables", "report.html"}
 
     write(tmp_path, {"config/config.yaml": FILES["config/config.yaml"]})
+    edit(tmp_path / "$(flows).csv", ",15", ",14")
+    os.utime(tmp_path / "$(flows).csv", (0, 0))
+    assert planned(tmp_path) >= {"flows.csv", "plans/ospf", "plans/lp"}
+
     before = contents(results, without=())
     edit(tmp_path / "$(flows).csv", ",NA,", ",Nowhere,")
     assert 'row 2: no node "Nowhere"' in run(tmp_path, status=2)

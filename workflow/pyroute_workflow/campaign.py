@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, TypeVar
@@ -52,13 +53,18 @@ def _declared(files: Iterable[str]) -> list[str]:
     return [file for file in files if not set("{}") & set(file)]
 
 
-def _digests(files: list[str]) -> list[str]:
-    """For the other files, what shows a change instead."""
+def _digests(files: Iterable[str]) -> list[str]:
+    """What shows a change even where Snakemake sees none, as in a copy that kept an old date."""
     return [
-        hashlib.sha256(Path(file).read_bytes()).hexdigest()
+        _digest(Path(file).resolve(), Path(file).stat().st_ctime_ns)
         for file in files
-        if not _declared([file])
+        if Path(file).is_file()
     ]
+
+
+@cache
+def _digest(file: Path, _changed_ns: int) -> str:
+    return hashlib.sha256(file.read_bytes()).hexdigest()[:16]
 
 
 def _slug(text: str, taken: Iterable[str]) -> str:
@@ -283,6 +289,9 @@ class Campaign:
 
     def extension_inputs(self, at: Any) -> list[str]:
         return [str(file) for file in local_files(self.extensions[at.name])]
+
+    def extension_spec(self, at: Any) -> str:
+        return _spec(digests=_digests(self.extension_inputs(at)))
 
     def check_inputs(self) -> None:
         """Read every file and name that the config gives, before any result is touched."""

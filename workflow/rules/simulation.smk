@@ -28,8 +28,10 @@ rule compile_extension:
     resources:
         mem_mb=2000,
         runtime=15,
+    params:
+        spec=campaign.extension_spec,
     shell:
-        "job extension {output:q} {{}} {input.sources:q} > {log:q} 2>&1"
+        "job extension {output:q} {params.spec:q} {input.sources:q} > {log:q} 2>&1"
 
 
 rule check_types:
