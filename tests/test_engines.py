@@ -127,3 +127,12 @@ def test_a_rate_that_rises_gets_the_buffer_for_it(simulated):
     run = simulated(plan, duration_s=6, warmup_s=4)
     assert column(run["folder"] / "flow_results.csv", "allocated_mbps") == pytest.approx([40, 0])
     assert run["goodput_mbps"] == pytest.approx(40 * 536 / 590, rel=0.01)
+
+
+def test_peak_memory_is_the_runs_own_and_does_not_grow_with_duration(simulated):
+    ballast = np.ones(2**26)
+    plan = solve(Network.two_way([("A", "B", 1000, 2)]), [Flow("A", "B", 900)], solver="lp")
+    short, long = (simulated(plan, duration_s=seconds)["peak_memory_mb"] for seconds in (1, 40))
+    assert 50 < short < ballast.nbytes / 2**20
+    # One byte for each of the 7 million packets would show.
+    assert long == pytest.approx(short, abs=6)

@@ -52,6 +52,12 @@ def _notes(plan: Plan, options: SimulateOptions) -> list[str]:
     return notes
 
 
+def _peak_memory_mb() -> int:
+    # Not getrusage, whose peak carries over from the process that started this one.
+    status = Path("/proc/self/status").read_bytes()
+    return round(int(status.partition(b"VmHWM:")[2].split()[0]) / 1024)
+
+
 def work(job: Job, mailbox: Path) -> None:
     ns = load(job.options.extensions)
     # cppyy would turn a crash into an exception and go on with damaged memory.
@@ -74,7 +80,7 @@ def work(job: Job, mailbox: Path) -> None:
     scenario = Scenario(ns, job.plan, job.connections, job.options)
     seconds = scenario.run(job.output)
     summary = {"format": RUN_FORMAT, **scenario.write_results(job.output), "simulate_s": seconds}
-    summary["peak_memory_mb"] = round(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+    summary["peak_memory_mb"] = _peak_memory_mb()
     summary["settings"] = job.options.model_dump(mode="json")
     summary["plan"] = job.plan_folder
     summary["plan_settings"] = dict(job.plan.settings)
