@@ -5,7 +5,7 @@ from pymoo.core.problem import Problem as PymooProblem
 from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 from support import QUICK, assert_feasible, contents, geant, random_problem, two_nodes
 
-from pyroute import Flow, Problem, objectives, solve, write_plan
+from pyroute import Flow, Problem, draw_flows, objectives, solve, write_plan
 from pyroute.solvers import nsga2, operators
 
 
@@ -124,6 +124,13 @@ def test_hybrid_never_loses_the_lp_total():
     assert solve(*geant(), solver="hybrid", **QUICK).total_mbps >= solve(
         *geant(), solver="lp"
     ).total_mbps * (1 - 1e-12)
+
+
+def test_a_front_holds_no_solution_that_leads_by_rounding_error_alone():
+    network, _ = geant()
+    plan = solve(network, draw_flows(network, seed=1), solver="hybrid")
+    assert np.diff(plan.front.columns["total_mbps"]).min() > 1e-6
+    assert plan.delay_ms == pytest.approx(plan.front.columns["delay_ms"].max())
 
 
 def test_the_same_seed_gives_the_same_tables(tmp_path):

@@ -36,6 +36,14 @@ def compile_kernels() -> None:
     era(problem, SolveOptions(population=4, generations=1))
 
 
+def _ranks(values: Values) -> Values:
+    """Ranks that tie within rounding error, so that dust in one score does not excuse another."""
+    order = np.argsort(values)
+    ranks = np.zeros(len(values))
+    ranks[order[1:]] = np.cumsum(np.diff(values[order]) > 1e-9 * np.abs(values[order[1:]]))
+    return ranks
+
+
 class _Scoring:
     """The chosen objectives, with churn added when there is a plan to stay close to."""
 
@@ -84,8 +92,9 @@ class _Scoring:
     def front_of(self, members: Rates) -> Front:
         members = members[members.any(axis=1)] if members.any() else members
         scores = self.scores(members)
-        best = nsga2.non_dominated(scores)
-        best = best[np.unique(scores[best], axis=0, return_index=True)[1]]
+        ranks = np.column_stack([_ranks(column) for column in scores.T])
+        best = nsga2.non_dominated(ranks)
+        best = best[np.unique(ranks[best], axis=0, return_index=True)[1]]
         best = best[np.argsort(members[best].sum(axis=1), kind="stable")]
         columns = {
             "total_mbps": members[best].sum(axis=1),
