@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from pyroute_analysis.recovery import planned_goodput_mbps
 from pyroute_analysis.results import Result
@@ -85,7 +85,7 @@ def logarithmic(ax: Axes, axis: str = "x") -> None:
     ticks = ax.xaxis if axis == "x" else ax.yaxis
     low, high = ticks.get_view_interval()
     ticks.set_major_locator(LogLocator(subs=(1,) if high > 300 * low else (1, 2, 5)))
-    ticks.set_major_formatter(StrMethodFormatter("{x:g}"))
+    ticks.set_major_formatter(lambda value, _: np.format_float_positional(value, 12, trim="-"))
     ticks.set_minor_formatter(NullFormatter())
 
 

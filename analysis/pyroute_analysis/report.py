@@ -155,6 +155,9 @@ def _experiment(results: Results, name: str, tables: dict[str, pd.DataFrame]) ->
     styles = line_styles(item.name for item in (*runs, *plans))
     shown = first_flow_set(runs)[:DRAWN_RUNS]
     on_first = f"Flow set {plans[0].flow_set}."
+    on_shown = on_first + f" The first {DRAWN_RUNS} runs." * (
+        len(first_flow_set(runs)) > len(shown)
+    )
     yield Block("Conditions and assumptions", items=_conditions(plans, runs))
     if runs:
         text = (
@@ -169,7 +172,7 @@ def _experiment(results: Results, name: str, tables: dict[str, pd.DataFrame]) ->
         )
         yield Block(
             "Goodput and delay over flows",
-            f"{on_first} A starved flow stands at infinite delay, so its curve ends below 1.",
+            f"{on_shown} A starved flow stands at infinite delay, so its curve ends below 1.",
             png=_png(charts.distributions(shown, styles)),
         )
     yield Block(
@@ -178,15 +181,14 @@ def _experiment(results: Results, name: str, tables: dict[str, pd.DataFrame]) ->
         _means(own["plans"], "plan"),
     )
     if any(plan.has("front") for plan in first_flow_set(plans)):
-        text = (
-            f"{on_first} Dots are a front's solutions, diamonds the chosen ones. "
-            f"No plan on the same paths can lie below a dashed bound."
-        )
+        text = f"{on_first} Dots are a front's solutions, diamonds the chosen ones."
+        if any(plan.settings["solver"] == "front" for plan in plans):
+            text += " No plan on the same paths can lie below a dashed bound."
         yield Block("Pareto front", text, png=_png(charts.fronts(first_flow_set(plans), styles)))
     if timed := [run for run in shown if run.plan.is_timed]:
         recovery = own["recovery"][own["recovery"].flow_set == timed[0].flow_set]
         text = (
-            f"{on_first} Churn is the rate that surviving flows take off their "
+            f"{on_shown} Churn is the rate that surviving flows take off their "
             f"paths. A dash means that the level was not reached."
         )
         yield Block(
@@ -198,7 +200,7 @@ def _experiment(results: Results, name: str, tables: dict[str, pd.DataFrame]) ->
     if runs:
         yield Block(
             "Link utilisation",
-            f"{on_first} Each half of a line is the direction that leaves its node; width shows "
+            f"{on_shown} Each half of a line is the direction that leaves its node; width shows "
             "capacity.",
             png=_png(utilisation_maps(shown)),
         )

@@ -189,9 +189,11 @@ def _ranking(flows: pd.DataFrame) -> Iterator[Claim]:
     yield _in_most(
         "Fig 10", "Hybrid MF has the most goodput", f"{_spread(lead)} above the next", lead > 0
     )
-    lower = delay.hybrid - delay.era
     yield _in_most(
-        "Fig 10", "ERA MF has lower delay than Hybrid MF", f"by {_spread(lower, ' ms')}", lower > 0
+        "Fig 10",
+        "ERA MF has lower delay than Hybrid MF",
+        f"ERA {_spread(delay.era, ' ms')}, Hybrid {_spread(delay.hybrid, ' ms')}",
+        delay.era < delay.hybrid,
     )
     behind = 100 * (1 - goodput.ospf / goodput.drop(columns="ospf").min(axis=1))
     slower = delay.ospf / delay.drop(columns="ospf").max(axis=1)
@@ -210,7 +212,7 @@ def _satisfaction(flows: pd.DataFrame) -> Iterator[Claim]:
     )
     best = satisfied.drop(columns=["lp", "era"]).mean().idxmax()
     ours = (
-        f"LP {_spread(satisfied.lp)}, ERA {_spread(satisfied.era)}; next is "
+        f"LP {_spread(satisfied.lp, '% of flows')}, ERA {_spread(satisfied.era)}; next is "
         f"{' '.join(TECHNIQUES[str(best)])}, {_spread(satisfied[best])}"
     )
     holds = min(satisfied.lp.mean(), satisfied.era.mean()) >= 90 > satisfied[best].mean()

@@ -45,11 +45,14 @@ def _mean_and_range(
     label: str,
     marker: str = "",
     linestyle: str = "-",
+    edges: bool = False,
 ) -> None:
     spread = rows.groupby(x)[y].agg(["mean", "min", "max"])
     ax.fill_between(
         spread.index, spread["min"], spread["max"], color=colour, alpha=0.18, linewidth=0
     )
+    if edges:  # Where two bands overlap, these tell whose is whose.
+        ax.plot(spread[["min", "max"]], color=colour, linestyle=linestyle, linewidth=0.5)
     ax.plot(
         spread.index,
         spread["mean"],
@@ -89,9 +92,8 @@ def _selectors_by_load(
         for selector, dash in zip(SELECTORS, ("-", "--"), strict=True):
             colour, label = SCHEME_COLOURS[f"{solver}-{selector}"], f"{solver}, {selector}".upper()
             marker = _MARKERS[selector] if rows[x].nunique() < 10 else ""
-            _mean_and_range(
-                ax, rows[rows.selector == selector], x, "percent", colour, label, marker, dash
-            )
+            own = rows[rows.selector == selector]
+            _mean_and_range(ax, own, x, "percent", colour, label, marker, dash, edges=True)
         ax.xaxis.set_major_locator(
             MaxNLocator(5 if x == "k" else 3, integer=True, steps=[1, 2, 5, 10])
         )
@@ -125,7 +127,7 @@ def _fig8(table: pd.DataFrame) -> Figure:
         )
     if (table.distance > 0).any():
         logarithmic(ax, "y")
-    ax.set(xlabel="Generation", ylabel="Distance from the front before (normalised)")
+    ax.set(xlabel="Generation", ylabel="Distance from the front before\n(normalised)")
     ax.legend()
     return figure
 

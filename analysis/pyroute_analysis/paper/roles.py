@@ -62,6 +62,6 @@ CAPTIONS = {
     "omitted": (
         "What the paper leaves out",
         "Flows that get nothing, and Hybrid MF against OSPF when both have other buffers. "
-        f"{_BANDS}",
+        "Lines are means over the flow sets that ran with every buffer, bands their range.",
     ),
 }
