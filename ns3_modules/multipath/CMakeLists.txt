@@ -21,6 +21,7 @@ build_lib(
     model/multipath-sender.cc
     model/ppfs-switch.cc
     model/sdn-switch.cc
+    model/sender-clocks.cc
     model/stochastic-scheduler.cc
     model/stock-engine.cc
     model/stock-link.cc
@@ -53,9 +54,11 @@ build_lib(
     model/multipath-receiver.h
     model/multipath-sender.h
     model/ppfs-switch.h
+    model/prefetch.h
     model/reno-scoreboard.h
     model/rto-estimator.h
     model/sdn-switch.h
+    model/sender-clocks.h
     model/stochastic-scheduler.h
     model/stock-engine.h
     model/stock-link.h

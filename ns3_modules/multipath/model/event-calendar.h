@@ -13,7 +13,7 @@
 namespace ns3
 {
 
-/// Something that is due again and again, and never twice at once: a link or a sender.
+/// Something that is due again and again, and never twice at once: a link or a clock.
 class CalendarSource
 {
   public:
@@ -57,9 +57,15 @@ class EventCalendar : public SimpleRefCount<EventCalendar>
         return m_tree[1] >> SLOT_BITS;
     }
 
+    /// Only once some source has been given a time, even if that is NEVER.
+    CalendarSource* NextSource() const
+    {
+        return m_sources[m_tree[1] & ((1 << SLOT_BITS) - 1)];
+    }
+
     void FireNext()
     {
-        m_sources[m_tree[1] & ((1 << SLOT_BITS) - 1)]->Fire(NextNs());
+        NextSource()->Fire(NextNs());
     }
 
     /// Fire from ordinary ns-3 events. Slower than CalendarSimulatorImpl, but needs nothing.

@@ -47,6 +47,7 @@ FastEngine::FinishNetwork()
     {
         link->Join(PeekPointer(m_calendar));
     }
+    m_clocks.Join(PeekPointer(m_calendar));
 }
 
 Ptr<MultipathLink>
@@ -79,17 +80,7 @@ FastEngine::AddSubflow(const FiveTuple& tuple, uint32_t receiveBufferBytes)
 void
 FastEngine::AddSender(Ptr<MultipathSender> sender)
 {
-    Clock& clock = m_clocks.emplace_back();
-    clock.sender = sender;
-    clock.calendar = PeekPointer(m_calendar);
-    clock.slot = m_calendar->Add(&clock);
-    sender->SetClock([&clock](int64_t atNs) { clock.calendar->Set(clock.slot, atNs); });
-}
-
-void
-FastEngine::Clock::Fire(int64_t nowNs)
-{
-    calendar->Set(slot, sender->Tick(nowNs));
+    m_clocks.Add(sender);
 }
 
 } // namespace ns3

@@ -5,8 +5,7 @@
 
 #include "fast-link.h"
 #include "multipath-engine.h"
-
-#include <deque>
+#include "sender-clocks.h"
 
 namespace ns3
 {
@@ -37,22 +36,13 @@ class FastEngine : public MultipathEngine
     void AddSender(Ptr<MultipathSender> sender) override;
 
   private:
-    struct Clock final : CalendarSource
-    {
-        Ptr<MultipathSender> sender;
-        EventCalendar* calendar;
-        uint32_t slot;
-
-        void Fire(int64_t nowNs) override;
-    };
-
     Ptr<FastLink> MakeLink(SdnSwitch* next, DataRate rate, Time delay, uint32_t queueLimit);
 
     Ptr<EventCalendar> m_calendar;
     std::vector<Ptr<SdnSwitch>> m_switches;
     std::vector<Ptr<FastLink>> m_uplinks;
     std::vector<Ptr<FastLink>> m_links;
-    std::deque<Clock> m_clocks;
+    SenderClocks m_clocks;
 };
 
 } // namespace ns3

@@ -2,6 +2,8 @@
 
 #include "fast-link.h"
 
+#include "prefetch.h"
+
 #include "ns3/simulator.h"
 
 #include <ranges>
@@ -105,19 +107,22 @@ inline void
 FastLink::Prefetch(uint64_t head) const
 {
     // Hundreds of other events come before this link's next, so each step has time to land:
-    // the packet, then its endpoint, then its table entry.
+    // the packet, then its endpoint, then its table entry or what the endpoint reads.
     uint64_t last = m_packets.Tail() - 1;
     __builtin_prefetch(&m_packets[head + 5]);
-    const char* endpoint = reinterpret_cast<const char*>(m_packets[std::min(head + 2, last)].to);
-    __builtin_prefetch(endpoint);
+    const FastEndpoint* second = m_packets[std::min(head + 2, last)].to;
+    const FastEndpoint* first = m_packets[std::min(head + 1, last)].to;
     if (m_next)
     {
-        m_next->Prefetch(m_packets[std::min(head + 1, last)].to->GetIncomingTuple());
+        PrefetchLines<1>(&second->GetIncomingTuple());
+        m_next->Prefetch(first->GetIncomingTuple());
     }
     else
     {
-        __builtin_prefetch(endpoint + 64);
-        __builtin_prefetch(endpoint + 128);
+        PrefetchLines<4>(second);
+        PrefetchLines<2>(first->hints.subflow);
+        PrefetchLines<4>(first->hints.receiver);
+        PrefetchLines<1>(first->hints.nextUnit);
     }
 }
 

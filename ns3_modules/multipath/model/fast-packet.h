@@ -48,6 +48,14 @@ class FastEndpoint
         return m_incoming;
     }
 
+    /// What Receive reads elsewhere, for the last link to prefetch. Null would cost a page walk.
+    struct
+    {
+        const void* subflow{this};
+        const void* receiver{this};
+        const void* nextUnit{this};
+    } hints;
+
   private:
     FiveTuple m_incoming;
 };

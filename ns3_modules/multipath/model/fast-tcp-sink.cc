@@ -62,8 +62,7 @@ FastTcpSink::ReceiveData(const FastPacket& packet, int64_t nowNs)
         SendAck(nowNs);
         return;
     }
-    m_arrived.Push(true);
-    m_arrived.DropTo(expected + 1);
+    m_arrived.Skip();
     m_sender->Deliver(expected, nowNs);
     if (m_ackNext)
     {

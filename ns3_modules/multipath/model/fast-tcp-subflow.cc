@@ -55,6 +55,8 @@ FastTcpSubflow::GetSmoothedRtt() const
 void
 FastTcpSubflow::DoOpen()
 {
+    hints.subflow = m_sink.hints.subflow = &m_unacknowledged;
+    m_sink.hints.receiver = PeekPointer(m_receiver);
     SendSyn(Simulator::Now().GetTimeStep());
 }
 
@@ -76,7 +78,7 @@ FastTcpSubflow::DoAbandon()
 void
 FastTcpSubflow::Deliver(uint64_t segment, int64_t nowNs)
 {
-    __builtin_prefetch(&m_unacknowledged[segment + 4]);
+    m_sink.hints.nextUnit = &m_unacknowledged[segment + 1];
     m_receiver->Receive(m_unacknowledged[segment], nowNs);
 }
 

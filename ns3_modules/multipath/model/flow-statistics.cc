@@ -4,6 +4,7 @@
 
 #include <bit>
 #include <cmath>
+#include <span>
 
 namespace ns3
 {
@@ -17,8 +18,19 @@ constexpr int BIN_SHIFT = 16;
 void
 FlowStatistics::Add(int64_t delayNs)
 {
-    uint32_t bin = std::bit_cast<uint32_t>(static_cast<float>(delayNs)) >> BIN_SHIFT;
-    if (bin - m_firstBin >= m_bins.size()) [[unlikely]]
+    m_recent[m_packets % m_recent.size()] =
+        std::bit_cast<uint32_t>(static_cast<float>(delayNs)) >> BIN_SHIFT;
+    m_delaySumNs += delayNs;
+    if (++m_packets % m_recent.size() == 0) [[unlikely]]
+    {
+        CountRecent(m_recent.size());
+    }
+}
+
+void
+FlowStatistics::CountRecent(uint32_t count)
+{
+    for (uint32_t bin : std::span(m_recent).first(count))
     {
         if (m_bins.empty())
         {
@@ -29,14 +41,12 @@ FlowStatistics::Add(int64_t delayNs)
             m_bins.insert(m_bins.begin(), m_firstBin - bin, 0);
             m_firstBin = bin;
         }
-        else
+        else if (bin - m_firstBin >= m_bins.size())
         {
             m_bins.resize(bin - m_firstBin + 1);
         }
+        ++m_bins[bin - m_firstBin];
     }
-    ++m_bins[bin - m_firstBin];
-    ++m_packets;
-    m_delaySumNs += delayNs;
 }
 
 uint64_t
@@ -60,13 +70,15 @@ FlowStatistics::GetMeanDelayMs() const
 double
 FlowStatistics::GetDelayQuantileMs(double quantile) const
 {
+    FlowStatistics all = *this;
+    all.CountRecent(m_packets % m_recent.size());
     uint64_t seen = 0;
-    for (uint32_t i = 0; i < m_bins.size(); ++i)
+    for (uint32_t i = 0; i < all.m_bins.size(); ++i)
     {
-        seen += m_bins[i];
+        seen += all.m_bins[i];
         if (seen >= quantile * m_packets)
         {
-            uint32_t middle = (m_firstBin + i) << BIN_SHIFT | 1u << (BIN_SHIFT - 1);
+            uint32_t middle = (all.m_firstBin + i) << BIN_SHIFT | 1u << (BIN_SHIFT - 1);
             return std::bit_cast<float>(middle) / 1e6;
         }
     }

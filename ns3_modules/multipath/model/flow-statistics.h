@@ -5,6 +5,7 @@
 
 #include "ns3/nstime.h"
 
+#include <array>
 #include <vector>
 
 namespace ns3
@@ -24,8 +25,12 @@ class FlowStatistics
     double GetDelayQuantileMs(double quantile) const;
 
   private:
+    void CountRecent(uint32_t count);
+
     uint64_t m_packets{0};
     double m_delaySumNs{0};
+    /// Bins of the latest packets. With many flows, each visit to m_bins is a cache miss.
+    std::array<uint16_t, 32> m_recent{};
     uint32_t m_firstBin{0};
     std::vector<uint64_t> m_bins;
 };

@@ -54,6 +54,12 @@ class IndexRing
         (*this)[m_tail++] = item;
     }
 
+    /// Use up the next index of an empty ring, without touching its memory.
+    void Skip()
+    {
+        m_head = ++m_tail;
+    }
+
     /// Forget every item before @p index.
     void DropTo(uint64_t index)
     {

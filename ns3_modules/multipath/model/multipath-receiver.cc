@@ -45,8 +45,7 @@ MultipathReceiver::Receive(DataUnit unit, int64_t nowNs)
     }
     else if (m_sentNs.IsEmpty() && unit.sequence == m_sentNs.Head())
     {
-        m_sentNs.Push(HOLE);
-        m_sentNs.DropTo(unit.sequence + 1);
+        m_sentNs.Skip();
         Deliver(unit, nowNs);
     }
     else

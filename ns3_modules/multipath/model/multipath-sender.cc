@@ -44,6 +44,12 @@ MultipathSender::GetScheduler() const
     return m_scheduler;
 }
 
+const SubflowScheduler::Subflows&
+MultipathSender::GetLiveSubflows() const
+{
+    return m_live;
+}
+
 void
 MultipathSender::SetClock(std::function<void(int64_t)> rearm)
 {

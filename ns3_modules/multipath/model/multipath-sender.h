@@ -21,6 +21,8 @@ class MultipathSender : public Object
 
     void AddSubflow(Ptr<Subflow> subflow);
     Ptr<SubflowScheduler> GetScheduler() const;
+    /// Those that have a rate.
+    const SubflowScheduler::Subflows& GetLiveSubflows() const;
 
     /// For the engine: @p rearm asks for the next Tick at another time, or NEVER.
     void SetClock(std::function<void(int64_t)> rearm);

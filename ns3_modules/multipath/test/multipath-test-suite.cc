@@ -248,16 +248,24 @@ class QuantileCase : public TestCase
   private:
     void DoRun() override
     {
-        std::mt19937_64 random(1);
+        for (uint32_t count : {1, 31, 32, 33, 10000})
+        {
+            Check(count);
+        }
+    }
+
+    void Check(uint32_t count)
+    {
+        std::mt19937_64 random(count);
         std::lognormal_distribution<> delayNs(17, 1);
-        std::vector<int64_t> delays(10000);
+        std::vector<int64_t> delays(count);
         FlowStatistics statistics;
         for (int64_t& delay : delays)
         {
             statistics.Add(delay = delayNs(random));
         }
         std::ranges::sort(delays);
-        double exactMs = delays[9899] / 1e6;
+        double exactMs = delays[(99 * count - 1) / 100] / 1e6;
         NS_TEST_EXPECT_MSG_EQ_TOL(statistics.GetDelayQuantileMs(0.99),
                                   exactMs,
                                   0.004 * exactMs,

@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "sender-clocks.h"
+
+#include "prefetch.h"
+
+namespace ns3
+{
+
+void
+SenderClocks::Join(EventCalendar* calendar)
+{
+    m_calendar = calendar;
+    m_slot = calendar->Add(this);
+}
+
+void
+SenderClocks::Add(Ptr<MultipathSender> sender)
+{
+    Clock& clock = m_clocks.emplace_back();
+    clock.sender = sender;
+    clock.ticks = &m_ticks;
+    clock.slot = m_ticks.Add(&clock);
+    sender->SetClock([this, &clock](int64_t atNs) { Rearm(clock, atNs); });
+}
+
+void
+SenderClocks::Rearm(Clock& clock, int64_t atNs)
+{
+    const SubflowScheduler::Subflows& live = clock.sender->GetLiveSubflows();
+    clock.subflows = live.data();
+    clock.firstSubflow = live.empty() ? nullptr : PeekPointer(live.front());
+    m_ticks.Set(clock.slot, atNs);
+    m_calendar->Set(m_slot, m_ticks.NextNs());
+}
+
+void
+SenderClocks::Fire(int64_t nowNs)
+{
+    static_cast<Clock*>(m_ticks.NextSource())->Fire(nowNs);
+    m_calendar->Set(m_slot, m_ticks.NextNs());
+    const Clock& next = *static_cast<Clock*>(m_ticks.NextSource());
+    PrefetchLines<4>(PeekPointer(next.sender));
+    PrefetchLines<1>(next.subflows);
+    PrefetchLines<7>(next.firstSubflow);
+}
+
+void
+SenderClocks::Clock::Fire(int64_t nowNs)
+{
+    ticks->Set(slot, sender->Tick(nowNs));
+}
+
+} // namespace ns3
