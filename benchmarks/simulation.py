@@ -13,6 +13,7 @@ from pyroute_ns3 import simulate
 from benchmarks.problems import Row, reference_problem
 from pyroute import Plan, solve
 
+ROUNDS = 3
 _SCRATCH = tempfile.TemporaryDirectory()
 
 
@@ -20,6 +21,14 @@ def _run(plan: Plan, **settings: Any) -> Result:
     folder = Path(tempfile.mkdtemp(dir=_SCRATCH.name))
     simulate(plan, folder, **settings)
     return Result(folder)
+
+
+def _fastest(cases: list[tuple[Plan, dict[str, Any]]]) -> list[Result]:
+    """Each case's fastest run. They take turns, since a shared machine's speed drifts."""
+    rounds = [[_run(plan, **settings) for plan, settings in cases] for _ in range(ROUNDS)]
+    return [
+        min(runs, key=lambda run: run.figure("simulate_s")) for runs in zip(*rounds, strict=True)
+    ]
 
 
 def engines() -> Iterator[Row]:
@@ -30,9 +39,9 @@ def engines() -> Iterator[Row]:
         "stock, tuned": {"engine": "stock"},
         "fast": {},
     }
-    runs = {name: _run(plan, duration_s=2, **settings) for name, settings in kinds.items()}
-    plain = runs["stock, plain"]
-    for name, run in runs.items():
+    runs = _fastest([(plan, settings | {"duration_s": 2}) for settings in kinds.values()])
+    plain = runs[0]
+    for name, run in zip(kinds, runs, strict=True):
         same = all(
             run.table(table).equals(plain.table(table))
             for table in ("flow_results", "link_results", "timeseries")
@@ -48,10 +57,15 @@ def engines() -> Iterator[Row]:
 
 def growth() -> Iterator[Row]:
     """The fast engine's time and memory, with duration and with flows and capacity."""
-    first_s = 0.0
-    for times, duration_s in ((1, 12), (1, 120), (10, 12)):
-        run = _run(solve(*reference_problem(times), solver="lp"), duration_s=duration_s)
-        first_s = first_s or run.figure("simulate_s")
+    sizes = ((1, 12), (1, 120), (10, 12))
+    runs = _fastest(
+        [
+            (solve(*reference_problem(times), solver="lp"), {"duration_s": seconds})
+            for times, seconds in sizes
+        ]
+    )
+    first_s = runs[0].figure("simulate_s")
+    for (times, duration_s), run in zip(sizes, runs, strict=True):
         yield {
             "Flows": 150 * times,
             "Simulated (s)": duration_s,
