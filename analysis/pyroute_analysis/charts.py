@@ -101,8 +101,15 @@ def distributions(runs: Sequence[Result], styles: Styles) -> Figure:
 
 
 def fronts(plans: Sequence[Result], styles: Styles) -> Figure:
-    """Each front with its lower bound, and a diamond at each feasible plan's chosen solution."""
-    figure, (ax,) = panels(1, 1, PAGE_INCHES, 3.8)
+    """Each front with its lower bound, and a diamond at each feasible plan's chosen solution.
+
+    A bound can be too near its front to see, so a second panel shows the gap.
+    """
+    bounded = any(plan.has("front") and "bound_ms" in plan.table("front") for plan in plans)
+    figure = Figure(figsize=(PAGE_INCHES, 5.2 if bounded else 3.8), layout="constrained")
+    ratios = [3, 1] if bounded else [1]
+    axes = figure.subplots(len(ratios), squeeze=False, sharex=True, height_ratios=ratios)[:, 0]
+    ax = axes[0]
     for plan in plans:
         colour = styles[plan.name]["color"]
         if plan.has("front"):
@@ -117,6 +124,9 @@ def fronts(plans: Sequence[Result], styles: Styles) -> Figure:
                     color=colour,
                     label=f"{plan.name}: lower bound",
                 )
+                gap_percent = 100 * (front.delay_ms / front.bound_ms - 1)
+                axes[1].plot(front.total_mbps, gap_percent, ".", markersize=2.5, color=colour)
+                axes[1].set_ylabel("Above the bound (%)")
         if plan.figure("max_utilisation") <= 1.001:
             ax.plot(
                 plan.figure("total_mbps"),
@@ -127,7 +137,8 @@ def fronts(plans: Sequence[Result], styles: Styles) -> Figure:
                 label=plan.name,
                 zorder=3,
             )
-    ax.set(xlabel="Total rate (Mbit/s)", ylabel="Estimated delay (ms)")
+    ax.set_ylabel("Estimated delay (ms)")
+    axes[-1].set_xlabel("Total rate (Mbit/s)")
     legend_above(figure, ax)
     return figure
 
