@@ -217,6 +217,5 @@ def check_way_back(network: Network, flows: Sequence[Flow]) -> None:
         ):
             raise InputError(
                 f'Flow {flow.name} reaches "{flow.target}" only over one-way links, so its ACKs '
-                "have "
-                "no way back. Add the reverse links, make the flow udp, or use --no-acks."
+                "have no way back. Add the reverse links, make the flow udp, or use --no-acks."
             )

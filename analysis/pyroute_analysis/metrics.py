@@ -153,10 +153,8 @@ def agreement(fast: Result, stock: Result) -> dict[str, float]:
     return figures | {"flows_within_2_percent": 100 * float(near.mean()) if len(near) else math.nan}
 
 
-def cross_check_table(results: Results, experiment: str | None = None) -> pd.DataFrame:
-    pairs = zip(
-        results.of("check-fast", experiment), results.of("check-stock", experiment), strict=True
-    )
+def cross_check_table(results: Results) -> pd.DataFrame:
+    pairs = zip(results.of("check-fast"), results.of("check-stock"), strict=True)
     rows = [
         _place(fast, "run") | {"duration_s": fast.settings["duration_s"]} | agreement(fast, stock)
         for fast, stock in pairs

@@ -111,13 +111,11 @@ class Results:
     def experiments(self) -> list[str]:
         return list(dict.fromkeys(item.experiment for item in self.items))
 
-    def of(self, kind: str, experiment: str | None = None, name: str | None = None) -> list[Result]:
+    def of(self, kind: str, experiment: str | None = None) -> list[Result]:
         return [
             item
             for item in self.items
-            if item.kind == kind
-            and experiment in (None, item.experiment)
-            and name in (None, item.name)
+            if item.kind == kind and experiment in (None, item.experiment)
         ]
 
 

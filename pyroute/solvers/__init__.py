@@ -73,6 +73,7 @@ def check_options(options: SolveOptions) -> None:
             "solver", options.solver, {name: solver.function for name, solver in SOLVERS.items()}
         )
     look_up("path selector", options.paths, SELECTORS)
+    # Looking an objective up imports numba, which the LP's jobs are spared.
     if options.objectives != SolveOptions().objectives:
         for name in options.objectives:
             look_up("objective", name, OBJECTIVES)
